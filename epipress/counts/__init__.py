@@ -1,0 +1,1 @@
+"""Regions, their reported counts, and the cleaned periods that models see."""

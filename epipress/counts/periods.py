@@ -1,0 +1,38 @@
+"""Counts as models see them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epipress.arrays import Dates, Floats, Ints
+from epipress.counts.notes import Note
+
+
+@dataclass(frozen=True, eq=False)
+class Periods:
+    """Counts that can be trusted to show the trend: `counts[i]` fell in the `days[i]` days ending on `dates[i]`.
+
+    Periods ascend and never overlap, and counts are finite and not negative. Days that no period covers are unknown,
+    which is not zero.
+    """
+
+    dates: Dates
+    days: Ints
+    counts: Floats
+    cadence: int = 1
+    """The usual number of days between the latest reports."""
+    stale: bool = False
+    """Reporting has stopped, so the last period says nothing about today."""
+    notes: tuple[Note, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.dates)
+
+    def daily(self) -> tuple[Dates, Floats]:
+        """Each day from the first period to the last, with its period's count spread evenly, or NaN if unknown."""
+        if not len(self):
+            return self.dates, self.counts
+        days = np.arange(self.dates[0] - self.days[0] + 1, self.dates[-1] + 1)
+        period = np.searchsorted(self.dates, days)
+        covered = days > (self.dates - self.days)[period]
+        return days, np.where(covered, (self.counts / self.days)[period], np.nan)

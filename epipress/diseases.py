@@ -1,0 +1,72 @@
+"""What models assume about a disease: presets from the literature, each value overridable."""
+
+from typing import Any, Self
+
+from pydantic import Field, PositiveFloat, model_validator
+
+from epipress.errors import suggest
+from epipress.schema import Options
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "covid-19": {
+        "label": "COVID-19",
+        "generation_mean": 4.7,
+        "generation_sd": 2.9,
+        "incubation_mean": 5.5,
+        "death_delay_mean": 13.0,
+        "death_delay_sd": 12.7,
+        "ifr": 0.0068,
+        "ifr_lower": 0.0053,
+        "ifr_upper": 0.0082,
+    },
+    # No sd was found for Omicron: it takes the 2020 ratio of sd to mean.
+    "omicron": {"label": "COVID-19 (Omicron)", "generation_mean": 3.0, "generation_sd": 1.85},
+    "influenza": {"label": "influenza", "generation_mean": 3.6, "generation_sd": 1.6},
+    "mpox": {"label": "mpox", "generation_mean": 8.5, "generation_sd": 5.0},
+    "measles": {"label": "measles", "generation_mean": 14.9, "generation_sd": 3.9},
+    "ebola": {"label": "Ebola", "generation_mean": 14.2, "generation_sd": 9.6},
+}
+SPELLINGS = {"covid": "covid-19", "covid19": "covid-19", "covid-19-omicron": "omicron", "flu": "influenza"}
+
+
+class Disease(Options):
+    """Delays are in days. A value that is None is unknown, and a model that needs it is withheld."""
+
+    preset: str | None = None
+    label: str | None = None
+    generation_mean: PositiveFloat | None = None
+    generation_sd: PositiveFloat | None = None
+    incubation_mean: PositiveFloat | None = None
+    death_delay_mean: PositiveFloat | None = None
+    death_delay_sd: PositiveFloat | None = None
+    ifr: float | None = Field(None, gt=0, le=1)
+    ifr_lower: float | None = Field(None, gt=0, le=1)
+    ifr_upper: float | None = Field(None, gt=0, le=1)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_from_preset(cls, given: Any) -> Any:
+        if isinstance(given, str):
+            given = {"preset": given}
+        if not isinstance(given, dict) or not isinstance(given.get("preset"), str):
+            return given
+        name = given["preset"].strip().lower()
+        name = SPELLINGS.get(name, name)
+        if name not in PRESETS:
+            raise ValueError(f'unknown disease "{given["preset"]}". {suggest(name, PRESETS)}')
+        values = PRESETS[name] | given | {"preset": name}
+        # The preset's interval belongs to the preset's IFR: keep its relative width around the site's.
+        if isinstance(given.get("ifr"), int | float):
+            for bound in {"ifr_lower", "ifr_upper"} & PRESETS[name].keys() - given.keys():
+                values[bound] = min(1.0, values[bound] * given["ifr"] / PRESETS[name]["ifr"])
+        return values
+
+    @model_validator(mode="after")
+    def _check_ifr_interval(self) -> Self:
+        if self.ifr is not None and not (self.ifr_lower or 0) <= self.ifr <= (self.ifr_upper or 1):
+            raise ValueError("ifr must lie between ifr_lower and ifr_upper. All three are fractions, not percentages.")
+        return self
+
+    def is_preset(self, key: str) -> bool:
+        """Whether `key` still has its preset's value, so that the preset's citation applies."""
+        return self.preset is not None and PRESETS[self.preset].get(key, ...) == getattr(self, key)

@@ -1,0 +1,35 @@
+"""The two ways in which epipress says no."""
+
+import difflib
+from collections.abc import Iterable
+from typing import Any
+
+MOST_CHOICES_LISTED = 30
+
+
+class InputError(Exception):
+    """Something the user can mend. The message names the file, the row or key, and the remedy."""
+
+
+class Withheld(Exception):
+    """A model declines to estimate.
+
+    `reason` is a key of `[withheld]` in the model's words.toml or of templates/words/withheld.toml, and `facts` fill
+    that sentence in. A reason that is no key is shown as it stands.
+    """
+
+    def __init__(self, reason: str, **facts: Any) -> None:
+        super().__init__(reason)
+        self.reason = reason
+        self.facts = facts
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """Sentences to follow an "unknown ..." message: the nearest choice, and all of them if they are few."""
+    by_folded = {choice.casefold(): choice for choice in sorted(choices)}
+    few = len(by_folded) <= MOST_CHOICES_LISTED
+    nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.5 if few else 0.3)
+    sentences = [f'Did you mean "{by_folded[match]}"?' for match in nearest]
+    if few and by_folded:
+        sentences.append(f"The choices are: {', '.join(by_folded.values())}.")
+    return " ".join(sentences)

@@ -1,0 +1,77 @@
+"""What a model hands back: plain values, which the templates put into words.
+
+Facts and records hold numbers, text, booleans, None, dates, arrays, quantities, and lists and dicts of these.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epipress.arrays import Floats
+from epipress.charts import Chart, Unit
+
+Tone: TypeAlias = Literal["rising", "likely-rising", "unclear", "likely-falling", "falling"]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A headline number: its median and 95% interval."""
+
+    value: float
+    lower: float | None = None
+    upper: float | None = None
+    unit: Unit = "number"
+
+    @classmethod
+    def from_samples(cls, samples: Floats, unit: Unit = "number") -> Self:
+        value, lower, upper = np.quantile(samples, [0.5, 0.025, 0.975]).tolist()
+        return cls(value, lower, upper, unit)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of equal length. Every table is a download, and a section shows those that it asks for."""
+
+    name: str
+    columns: Mapping[str, NDArray[Any] | Sequence[Any]]
+    units: Mapping[str, Unit] = field(default_factory=dict)
+    """By column. Dates and text are recognised, and anything else is a number by default."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The call that a model made with the data up to `date`. `code` is a key of [verdicts] in its words.toml."""
+
+    date: np.datetime64
+    code: str
+    tone: Tone
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    """The region's rows in data/summary.csv."""
+    charts: Sequence[Chart] = ()
+    tables: Sequence[Table] = ()
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    """Whatever else the section's sentences need."""
+    verdicts: Sequence[Verdict] = ()
+    """A week apart, oldest first and today's last. The first model that gives any leads the region's page."""
+    exports: Sequence[Table] = ()
+    """The region's rows of the site-wide files data/<name>.csv."""
+    record: Mapping[str, Any] = field(default_factory=dict)
+    """A few values for the model's `track_record`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """How one model fared on one region."""
+
+    status: Literal["ok", "withheld", "failed"]
+    report: Report | None = None
+    reason: str = ""
+    """`Withheld.reason`, or what went wrong."""
+    facts: Mapping[str, Any] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""From reports to pages, figures and downloads."""
