@@ -1,8 +1,17 @@
 """A source as the configuration describes it."""
 
-from pydantic import Field
+import codecs
+from typing import Any, Literal
 
+from pydantic import Field, ValidationInfo, field_validator
+
+from epipress.errors import suggest
 from epipress.schema import Options
+
+SERIES = ("cases", "deaths", "recovered", "tests")
+COUNT_ROLES = tuple(f"{prefix}{series}" for series in SERIES for prefix in ("", "new_", "total_"))
+ROLES = ("date", "year", "week", "region", "parent", "code", "population", "death_rate", *COUNT_ROLES)
+CHOICES = {"series": SERIES, "weeks": ("iso", "mmwr"), "duplicates": ("first", "last", "sum")}
 
 
 class Source(Options):
@@ -21,3 +30,61 @@ class Source(Options):
     """Header by role."""
     where: dict[str, str | list[str]] = Field(default_factory=dict)
     """Keep the rows whose cell under each header is this value, or one of these."""
+    region: str | None = Field(None, min_length=1)
+    """The one region of a file that names none."""
+    parent: str | None = Field(None, min_length=1)
+    """The region that all of the file's regions are in."""
+    unassigned: list[str] = Field(default_factory=list)
+    """Names that are no place: their counts go to the parent, and they get no page."""
+    aggregates: list[str] = Field(default_factory=list)
+    """Names that are sums of other regions, and are not ranked among them."""
+    series: Literal["cases", "deaths", "recovered", "tests"] | None = None
+    """What is counted, where no header says."""
+    cumulative: bool | None = None
+    """Whether counts are running totals, for all but the columns given a new_ or total_ role."""
+    duplicates: Literal["first", "last", "sum"] | None = None
+    """What to do with rows for the same region and date."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    date_format: str | None = None
+    """As for strptime, such as "%d/%m/%Y"."""
+    year: int | None = Field(None, ge=1800, le=2200)
+    """The year of the earliest date, where dates carry none."""
+    weeks: Literal["iso", "mmwr"] | None = None
+    """How weeks are numbered."""
+
+    @field_validator("columns", "where", mode="before")
+    @classmethod
+    def _numbers_as_text(cls, given: Any) -> Any:
+        """A header such as 2016 needs no quotes."""
+
+        def text(value: Any) -> Any:
+            return [text(item) for item in value] if isinstance(value, list) else str(value)
+
+        return {key: text(value) for key, value in given.items()} if isinstance(given, dict) else given
+
+    @field_validator("columns")
+    @classmethod
+    def _known_roles(cls, columns: dict[str, str]) -> dict[str, str]:
+        for role in columns:
+            if role not in ROLES:
+                raise ValueError(f'unknown role "{role}". {suggest(role, ROLES)}')
+        return columns
+
+    @field_validator(*CHOICES, mode="before")
+    @classmethod
+    def _known_choice(cls, given: Any, info: ValidationInfo) -> Any:
+        choices = CHOICES[str(info.field_name)]
+        if isinstance(given, str) and given.lower() not in choices:
+            raise ValueError(f'unknown value "{given}". {suggest(given, choices)}')
+        return given.lower() if isinstance(given, str) else given
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            return name and "".encode(name).decode(name) + codecs.lookup(name).name
+        except LookupError:
+            raise ValueError(f'unknown encoding "{name}". Give one such as "utf-8", "cp1252" or "shift_jis".') from None
