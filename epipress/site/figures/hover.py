@@ -1,0 +1,85 @@
+"""The values that figures.js shows under the pointer, packed small, as they are part of every page."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from epipress.arrays import Floats, Ints
+from epipress.site.figures.layout import WIDTH, Layout
+from epipress.site.figures.tables import Rows, rounded
+from epipress.site.figures.text import printable
+from epipress.site.figures.traces import Trace
+from epipress.site.figures.values import ChartWords
+
+DIGITS = 3
+MOST_VALUES = 640
+"""Past this, only some positions are stops. The CSV has them all."""
+FEW = 30
+"""A layer with no more values than this keeps them all."""
+LATEST = 14
+SCRIPT_SAFE = {ord(character): f"\\u{ord(character):04x}" for character in "<>&'"}
+
+
+def hover_json(rows: Rows, layout: Layout, words: ChartWords) -> str:
+    traces = [trace for trace in rows.traces if trace.kind != "faint" and _known(trace).any()]
+    if not traces:
+        return ""
+    frame = layout.frame
+    stops = _stops(traces)
+    x = rows.x[stops]
+    data = {
+        "size": [WIDTH, layout.height],
+        "box": [frame.left, frame.top, frame.right, frame.bottom],
+        "x": [frame.x.unit, float(f"{frame.x.low:.9g}"), float(f"{frame.x.high:.9g}"), printable(words.x)],
+        "y": [frame.y.unit, float(f"{frame.y.low:.9g}"), float(f"{frame.y.high:.9g}"), int(frame.y.log)],
+        # Dates go as the steps between them.
+        "at": _packed(np.diff(x, prepend=0) if frame.x.unit == "date" else rounded(x, DIGITS + 1)),
+        "layers": [_layer(trace, stops, words) for trace in traces],
+    }
+    return json.dumps(data, ensure_ascii=False, separators=(",", ":")).translate(SCRIPT_SAFE)
+
+
+def _layer(trace: Trace, stops: Ints, words: ChartWords) -> dict[str, Any]:
+    layer = {"label": printable(words.label(trace.name)), "kind": trace.kind, "colour": trace.colour}
+    for role, values in trace.values.items():
+        if role != "width" or (trace.dated and (values > 1).any()):
+            layer[role] = _packed(rounded(values[stops], DIGITS))
+    return layer
+
+
+def _known(trace: Trace) -> np.typing.NDArray[np.bool_]:
+    known: np.typing.NDArray[np.bool_] = ~np.isnan(trace.heights).all(axis=0)
+    return known
+
+
+def _stops(traces: Sequence[Trace]) -> Ints:
+    """The rows to keep: all of them, or else the latest, those of sparse layers, and the peak of each stretch."""
+    known = [_known(trace) for trace in traces]
+    rows = np.flatnonzero(np.any(known, axis=0))
+    values = sum(int(mask.sum()) * len(trace.heights) for trace, mask in zip(traces, known, strict=True))
+    stride = -(-values // MOST_VALUES)
+    if stride == 1:
+        return rows
+    # A reader points at the tall bars, so those are the ones to have.
+    leading = next((trace for trace in traces if trace.kind in ("bars", "points")), traces[0]).heights[0][rows]
+    stretches = np.append(np.where(np.isnan(leading), -np.inf, leading), np.full(-len(rows) % stride, -np.inf))
+    peaks = stretches.reshape(-1, stride).argmax(axis=1) + np.arange(0, len(rows), stride)
+    own = [np.flatnonzero(mask) for mask in known]
+    kept = [indices if len(indices) <= FEW else indices[-LATEST:] for indices in own]
+    return np.unique(np.concatenate([rows[:1], rows[peaks], *kept]))
+
+
+def _packed(values: Floats) -> str:
+    """Numbers between commas. A missing one is left blank, and `v*n` stands for n of v."""
+    first = np.flatnonzero(
+        np.append(True, (values[1:] != values[:-1]) & ~(np.isnan(values[1:]) & np.isnan(values[:-1])))
+    )
+    lengths = np.diff(first, append=len(values))
+    runs = [
+        f"{value:.12g}" if length == 1 else f"{value:.12g}*{length}"
+        for value, length in zip(values[first].tolist(), lengths.tolist(), strict=True)
+    ]
+    text = "," + ",".join(runs)
+    return text.replace("nan", "").replace("inf", "Infinity").replace(",0.", ",.").replace("-0.", "-.")[1:]

@@ -1,0 +1,157 @@
+"""Where everything goes, in CSS pixels from the top left.
+
+The plot ends at the same height in every figure, and the legend hangs below it, so that neighbours line up.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from epipress.arrays import Floats
+from epipress.charts import Chart, Colour
+from epipress.site.figures.scales import Scale, x_scale, y_scale
+from epipress.site.figures.text import LINE_HEIGHT, text_width, wrap
+from epipress.site.figures.ticks import Tick, ticks
+from epipress.site.figures.traces import Kind, Trace
+from epipress.site.figures.values import ChartWords
+
+WIDTH = 380
+PLOT_BOTTOM = 205
+MARGIN = 2
+TICK_GAP = 6
+SWATCH = 18
+SWATCH_GAP = 5
+ENTRY_GAP = 12
+
+
+class Text(NamedTuple):
+    x: float
+    y: float
+    """Of the baseline."""
+    text: str
+    style: str
+
+
+class Swatch(NamedTuple):
+    x: float
+    y: float
+    """Of the middle of its left side."""
+    kind: Kind
+    colour: Colour
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The plot's rectangle and its axes."""
+
+    x: Scale
+    y: Scale
+    left: float
+    top: float
+    right: float = WIDTH - 3 * MARGIN
+    bottom: float = PLOT_BOTTOM
+
+    def across(self, values: Floats) -> Floats:
+        return self.left + self.x.share(values) * (self.right - self.left)
+
+    def down(self, values: Floats) -> Floats:
+        return self.bottom - self.y.share(values) * (self.bottom - self.top)
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    frame: Frame
+    height: int
+    tick_marks: Floats
+    grid_lines: Floats
+    texts: Sequence[Text]
+    swatches: Sequence[Swatch]
+
+
+def lay_out(chart: Chart, traces: Sequence[Trace], words: ChartWords) -> Layout:
+    x, y = x_scale(chart, traces), y_scale(chart, traces)
+    heading = wrap(words.y, WIDTH - 2 * MARGIN)[:3]
+    texts = [Text(MARGIN, 13 + row * LINE_HEIGHT, line, "start") for row, line in enumerate(heading)]
+
+    y_ticks = ticks(y, 7 if y.log else 6, words.months)
+    left = round(MARGIN + TICK_GAP + max([24, *(text_width(tick.label) for tick in y_ticks)]))
+    frame = Frame(x, y, left, top=12 + max(1, len(heading)) * LINE_HEIGHT)
+    grid_lines = frame.down(np.array([tick.value for tick in y_ticks]))
+    texts += [Text(left - TICK_GAP, at + 4.5, tick.label, "end") for tick, at in zip(y_ticks, grid_lines, strict=True)]
+
+    x_ticks, tick_marks = _x_ticks(frame, words.months)
+    baseline = PLOT_BOTTOM + 19
+    for tick, at in zip(x_ticks, tick_marks, strict=True):
+        texts.append(Text(_centre(tick, at), baseline, tick.label, "middle"))
+        if tick.year:
+            texts.append(Text(_centre(tick, at), baseline + LINE_HEIGHT - 1, tick.year, "middle"))
+    baseline += (LINE_HEIGHT - 1) * any(tick.year for tick in x_ticks)
+    for line in wrap(words.x, frame.right - left):
+        baseline += LINE_HEIGHT + 1
+        texts.append(Text((left + frame.right) / 2, baseline, line, "middle"))
+
+    labels, swatches = _legend(traces, words, max(baseline, PLOT_BOTTOM + 36) + 22)
+    texts += labels
+    height = round(max([baseline, *(label.y for label in labels)]) + 7)
+    return Layout(frame, height, tick_marks, grid_lines, texts, swatches)
+
+
+def _x_ticks(frame: Frame, months: Sequence[str]) -> tuple[list[Tick], Floats]:
+    """As many as leave a gap between their labels."""
+    for most in range(6 if frame.x.unit == "date" else 8, 1, -1):
+        found = ticks(frame.x, most, months)
+        marks = frame.across(np.array([tick.value for tick in found]))
+        centres = np.array([_centre(tick, at) for tick, at in zip(found, marks, strict=True)])
+        halves = np.array([text_width(tick.label) / 2 for tick in found])
+        if np.all(np.diff(centres) >= halves[1:] + halves[:-1] + 4):
+            break
+    return found, marks
+
+
+def _centre(tick: Tick, at: float) -> float:
+    """Under its mark, but inside the figure."""
+    half = max(text_width(tick.label), text_width(tick.year)) / 2
+    return min(max(at, half), WIDTH - half)
+
+
+def _legend(traces: Sequence[Trace], words: ChartWords, baseline: float) -> tuple[list[Text], list[Swatch]]:
+    labels: list[Text] = []
+    swatches: list[Swatch] = []
+    indent = SWATCH + SWATCH_GAP
+    x: float = MARGIN
+    for name, marks in _legend_marks(traces).items():
+        lines = wrap(words.label(name), WIDTH - 2 * MARGIN - indent)
+        if not lines:
+            continue
+        width = indent + max(map(text_width, lines))
+        if x > MARGIN and (len(lines) > 1 or x + width > WIDTH - MARGIN):
+            x, baseline = MARGIN, baseline + LINE_HEIGHT + 3
+        swatches += [Swatch(x, baseline - 4.5, kind, colour) for kind, colour in marks]
+        labels += [Text(x + indent, baseline + row * LINE_HEIGHT, line, "start") for row, line in enumerate(lines)]
+        baseline = labels[-1].y
+        x = x + width + ENTRY_GAP if len(lines) == 1 else WIDTH
+    return labels, swatches
+
+
+def _legend_marks(traces: Sequence[Trace]) -> dict[str, list[tuple[Kind, Colour]]]:
+    """What each name's swatch is made of. A band inside others is as dark there as it is in the plot."""
+    marks: dict[str, list[tuple[Kind, Colour]]] = {}
+    bands: list[Trace] = []
+    for trace in traces:
+        if not any(np.isfinite(values).any() for values in ([trace.x] * (trace.kind == "rule") + trace.heights)):
+            continue
+        mark = (trace.kind, trace.colour)
+        entry = marks.setdefault(trace.name, [])
+        if mark not in entry:
+            entry += [mark] * (1 + _bands_beneath(trace, bands))
+        if trace.kind == "band":
+            bands.append(trace)
+    return marks
+
+
+def _bands_beneath(trace: Trace, bands: Sequence[Trace]) -> int:
+    if trace.kind != "band":
+        return 0
+    return len({band.name for band in bands if band.colour == trace.colour and np.array_equal(band.x, trace.x)})

@@ -1,0 +1,161 @@
+"""Each trace as matplotlib paths, in pixels, cut to the plot's frame."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from matplotlib.path import Path
+from matplotlib.transforms import Bbox
+
+from epipress.arrays import Floats
+from epipress.site.figures.layout import SWATCH, Frame, Swatch
+from epipress.site.figures.traces import LARGEST, Trace
+
+TOLERANCE = 0.15
+"""How far, in pixels, a simplified line may stray."""
+SEPARATE_BARS = 4.5
+"""Bars narrower than this many pixels touch, as gaps between them would shimmer."""
+ARROW = 7
+
+
+def shapes(trace: Trace, frame: Frame) -> Iterator[tuple[str, Path]]:
+    """Paths with the style of each."""
+    match trace.kind:
+        case "band":
+            yield "band", _band(trace, frame)
+        case "bars":
+            yield from _bars(trace, frame)
+        case "points":
+            yield from _points(trace, frame)
+        case "rule":
+            yield "rule", _rule(trace, frame)
+        case _:
+            y = trace.values["y"]
+            shown = (np.abs(y) < LARGEST) & ((y > 0) | (not frame.y.log))
+            x, y = frame.across(trace.x), np.where(shown, frame.down(y), np.nan)
+            yield trace.kind, _line(x, y, frame)
+            # A value with gaps on both sides has no line to lie on.
+            alone = shown & ~np.append(shown[1:], False) & ~np.append(False, shown[:-1]) & _inside(y, frame)
+            if trace.kind != "faint" and alone.any():
+                yield "specks", segments(x[alone], y[alone], x[alone], y[alone])
+
+
+def swatch_shape(swatch: Swatch) -> tuple[str, Path]:
+    x, y = swatch.x, swatch.y
+    if swatch.kind in ("band", "bars"):
+        return swatch.kind, _polygons([x, x + SWATCH, x + SWATCH, x], [y - 5.5, y - 5.5, y + 5.5, y + 5.5])
+    if swatch.kind == "points":
+        return "points", segments(x + SWATCH / 2, y, x + SWATCH / 2, y)
+    return "thin" if swatch.kind == "faint" else swatch.kind, segments(x, y, x + SWATCH, y)
+
+
+def segments(x0: Floats | float, y0: Floats | float, x1: Floats | float, y1: Floats | float) -> Path:
+    """Separate strokes. One of no length is a dot."""
+    ends = np.empty((np.broadcast(x0, y0, x1, y1).size, 4))
+    ends[:, 0], ends[:, 1], ends[:, 2], ends[:, 3] = x0, y0, x1, y1
+    return Path(ends.reshape(-1, 2), [Path.MOVETO, Path.LINETO] * len(ends))
+
+
+def _polygons(xs: Sequence[Floats | float], ys: Sequence[Floats | float]) -> Path:
+    """Polygons of one number of corners. Each item of `xs` and `ys` holds one corner of them all."""
+    corners = np.empty((np.broadcast(*xs, *ys).size, len(xs), 2))
+    for index, (x, y) in enumerate(zip(xs, ys, strict=True)):
+        corners[:, index, 0], corners[:, index, 1] = x, y
+    return Path(corners.reshape(-1, 2), ([Path.MOVETO] + [Path.LINETO] * (len(xs) - 1)) * len(corners))
+
+
+def _inside(y: Floats, frame: Frame) -> np.typing.NDArray[np.bool_]:
+    return (y >= frame.top - 0.5) & (y <= frame.bottom + 0.5)
+
+
+def _simplified(path: Path, clip: tuple[float, float, float, float] | None = None) -> Path:
+    path.simplify_threshold = TOLERANCE
+    cleaned = path.cleaned(remove_nans=True, clip=clip, simplify=True)
+    return Path(np.asarray(cleaned.vertices)[:-1], np.asarray(cleaned.codes)[:-1])
+
+
+def _line(x: Floats, y: Floats, frame: Frame) -> Path:
+    return _simplified(Path(np.column_stack([x, y])), (frame.left, frame.top, frame.right, frame.bottom))
+
+
+def _band(trace: Trace, frame: Frame) -> Path:
+    """An infinite bound runs off the frame, and a missing one breaks the band."""
+    x, lower, upper = frame.across(trace.x), frame.down(trace.values["lower"]), frame.down(trace.values["upper"])
+    known = np.concatenate([[False], ~np.isnan(lower + upper), [False]])
+    parts = []
+    for start, stop in np.flatnonzero(np.diff(known)).reshape(-1, 2):
+        run = np.arange(start, stop) if stop - start > 1 else np.array([start, start])
+        across = x[run] if stop - start > 1 else x[run] + [-2, 2]
+        outline = np.column_stack([np.append(across, across[::-1]), np.append(upper[run], lower[run][::-1])])
+        part = _simplified(Path(outline))
+        if not _inside(outline[:, 1], frame).all():
+            part = part.clip_to_bbox(Bbox([[frame.left, frame.top], [frame.right, frame.bottom]]))
+        parts.append(part)
+    return parts[0] if len(parts) == 1 else Path.make_compound_path(*parts)
+
+
+def _bars(trace: Trace, frame: Frame) -> Iterator[tuple[str, Path]]:
+    left, right = (frame.across(edge) for edge in trace.edges)
+    tip = frame.down(trace.values["y"])
+    known = np.flatnonzero(~np.isnan(left + tip))
+    if not known.size:
+        return
+    order = known[np.argsort(left[known], kind="stable")]
+    left, right, tip = left[order], right[order], tip[order]
+    base = min(max(float(frame.down(np.zeros(1))[0]), frame.top), frame.bottom)
+    # Zero has no place on a log axis, but an absent bar says it well enough.
+    cut = ~_inside(tip, frame) & (np.abs(np.clip(tip, frame.top, frame.bottom) - base) > 1)
+    arrows = _arrows((left + right)[cut] / 2, tip[cut], frame)
+    tip = np.clip(tip, frame.top, frame.bottom)
+
+    if (right - left).min() >= SEPARATE_BARS:
+        left, right, tip = (values[tip != base] for values in (left + 0.5, right - 0.5, tip))
+        yield "bars", _polygons([left, left, right, right], [base, tip, tip, base])
+    else:
+        for side in (tip <= base, tip > base):
+            if side.any():
+                yield "bars", _skyline(left[side], right[side], tip[side], base)
+    yield "arrows", arrows
+
+
+def _skyline(left: Floats, right: Floats, tip: Floats, base: float) -> Path:
+    """One outline for bars that touch. Where several share a pixel, the longest stands for them."""
+    if (right - left).min() < 1:
+        first = np.flatnonzero(np.diff(np.floor(left), prepend=-1) + (right - left >= 1))
+        longest = np.minimum if tip.min() < base else np.maximum
+        left, right, tip = left[first], np.maximum.reduceat(right, first), longest.reduceat(tip, first)
+        right = np.maximum(right, np.minimum(left + 1, np.append(left[1:], np.inf)))
+    corners = np.empty((len(left), 4, 2))
+    corners[:, :2, 0], corners[:, 2:, 0] = left[:, None], right[:, None]
+    corners[:, ::3, 1], corners[:, 1:3, 1] = base, tip[:, None]
+    needed = np.ones((len(left), 4), dtype=bool)
+    needed[1:, 0] = needed[:-1, 3] = np.abs(left[1:] - right[:-1]) > 0.01
+    return Path(corners[needed])
+
+
+def _points(trace: Trace, frame: Frame) -> Iterator[tuple[str, Path]]:
+    x, y = frame.across(trace.x), frame.down(trace.values["y"])
+    if len(trace.values) > 1:
+        lower, upper = (
+            np.clip(frame.down(trace.values.get(end, trace.values["y"])), frame.top, frame.bottom)
+            for end in ("lower", "upper")
+        )
+        seen = np.abs(lower - upper) > 0
+        yield "whiskers", segments(x[seen], lower[seen], x[seen], upper[seen])
+    inside = _inside(y, frame)
+    yield "points" if inside.sum() <= 45 else "specks", segments(x[inside], y[inside], x[inside], y[inside])
+    beyond = ~inside & ~np.isnan(y)
+    yield "arrows", _arrows(x[beyond], y[beyond], frame)
+
+
+def _arrows(x: Floats, y: Floats, frame: Frame) -> Path:
+    """Arrowheads on the frame's edge, towards values that lie beyond it."""
+    above = y < frame.top
+    foot = np.where(above, frame.top - 1, frame.bottom - ARROW + 1)
+    tip = np.where(above, foot - ARROW, foot + ARROW)
+    return _polygons([x - ARROW / 2, x, x + ARROW / 2], [foot, tip, foot])
+
+
+def _rule(trace: Trace, frame: Frame) -> Path:
+    x, y = frame.across(trace.x), frame.down(trace.values["y"])
+    x, y = x[(x >= frame.left) & (x <= frame.right)], y[_inside(y, frame)]
+    return Path.make_compound_path(segments(x, frame.top, x, frame.bottom), segments(frame.left, y, frame.right, y))

@@ -1,0 +1,45 @@
+"""Room for text that the reader's browser will set, in a font that we cannot know."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+FONT_SIZE = 13
+LINE_HEIGHT = 16
+
+# Widths in ems, a little over those of the usual system fonts.
+NARROW = dict.fromkeys(" iljI.,:;'’!|", 0.3) | dict.fromkeys("ftr()-/", 0.4)
+WIDE = dict.fromkeys("mwMW%@—…", 0.95)
+NOT_XML = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """On one line, without the characters that XML cannot hold."""
+    return " ".join(NOT_XML.sub(" ", text).split())
+
+
+@lru_cache(maxsize=4096)
+def text_width(text: str) -> float:
+    return FONT_SIZE * sum(map(_ems, text))
+
+
+def wrap(text: str, width: float) -> list[str]:
+    """Lines no wider than `width`, broken between words where there are any."""
+    lines: list[str] = []
+    rest = printable(text)
+    while text_width(rest) > width:
+        fit = next(end for end in range(1, len(rest)) if text_width(rest[: end + 1]) > width)
+        space = rest.rfind(" ", 0, fit + 1)
+        cut = space if space > 0 else fit
+        lines.append(rest[:cut])
+        rest = rest[cut:].lstrip()
+    return [*lines, rest] if rest else lines
+
+
+def _ems(character: str) -> float:
+    if unicodedata.combining(character):
+        return 0
+    if unicodedata.east_asian_width(character) in "WF":
+        return 1.05
+    usual = 0.72 if character.isupper() else 0.63 if character.isdigit() else 0.6
+    return NARROW.get(character) or WIDE.get(character) or usual
