@@ -1,13 +1,74 @@
-"""From counts as reported to the periods that models see."""
+"""From counts as reported to the periods that models see. docs/cleaning.md states the rules."""
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from epipress.counts.artefacts.backlogs import drop_backlogs
+from epipress.counts.artefacts.ending import judge_ending, usual_days
+from epipress.counts.artefacts.ledger import WEEK, Ledger, day
+from epipress.counts.artefacts.revisions import cancel_revisions
+from epipress.counts.artefacts.silences import find_quiet, join_silences
+from epipress.counts.notes import Note
 from epipress.counts.periods import Periods
 
 if TYPE_CHECKING:
     from epipress.counts.series import Series
 
+FEWEST_WITHDRAWN = 5
+"""A smaller total that returns to zero is a corrected mistake, not the end of reporting."""
+
 
 def clean(series: "Series") -> Periods:
-    usable = (series.days > 0) & (series.new >= 0) & (series.dates <= series.as_of - series.hold_back)
-    return Periods(series.dates[usable], series.days[usable], series.new[usable])
+    """Each step looks only at the reports that it is given, so a series cut at a date knows nothing later."""
+    today = int(series.as_of.astype(np.int64)) - series.hold_back
+    ledger = Ledger(series.dates.astype(np.int64), series.days, series.new)
+    shown = int(ledger.ends.searchsorted(today, side="right"))
+    standing = _before_withdrawal(series, shown)
+    ledger = ledger.take(slice(standing))
+    ledger, stale, notes = _settle(ledger.take(ledger.days > 0), today)
+    cadence = usual_days(ledger)
+
+    if standing < shown:
+        stale = True
+        notes = [note for note in notes if note.code not in ("cleaning.stale", "cleaning.awaited")]
+        notes.append(Note("cleaning.withdrawn", {"on": series.dates[standing]}))
+    elif shown < len(series):
+        notes.append(Note("cleaning.held_back", {"days": series.hold_back, "after": day(today)}))
+    elif cadence >= WEEK and not stale and today - ledger.ends[-1] < WEEK:
+        notes.append(Note("cleaning.newest_week", {"last": day(ledger.ends[-1])}))
+    named = tuple(Note(note.code, {"series": series.name, **note.facts}) for note in notes)
+    return Periods(ledger.ends.astype("datetime64[D]"), ledger.days, ledger.counts, cadence, stale, named)
+
+
+def _before_withdrawal(series: "Series", shown: int) -> int:
+    """How many of the first `shown` reports come before the total drops to zero for good."""
+    if not shown or series.total[shown - 1] != 0:
+        return shown
+    (counted,) = series.total[:shown].nonzero()
+    return int(counted[-1]) + 1 if len(counted) and series.total[counted[-1]] >= FEWEST_WITHDRAWN else shown
+
+
+def _settle(ledger: Ledger, today: int) -> tuple[Ledger, bool, list[Note]]:
+    """The periods, whether they are stale on `today`, and what was changed."""
+    if not len(ledger.ends):
+        return ledger, False, []
+    ledger, notes = cancel_revisions(ledger)
+    quiet = find_quiet(ledger)
+    (spoken,) = (~quiet).nonzero()
+    split = int(spoken[-1]) + 1 if len(spoken) else len(quiet)
+    last_report, tail, ledger = int(ledger.ends[split - 1]), ledger.take(slice(split, None)), ledger.take(slice(split))
+    if len(spoken):
+        ledger, silence_notes = join_silences(ledger, quiet[:split])
+        ledger, backlog_notes = drop_backlogs(ledger.take(ledger.counts >= 0))
+        notes += silence_notes + backlog_notes
+    if last_report == today:
+        return ledger, False, notes
+
+    true_zeros, stale = judge_ending(ledger, tail, last_report, today)
+    if true_zeros:
+        ledger = Ledger(*(np.concatenate(pair) for pair in zip(ledger, tail, strict=True)))
+        last_report = int(tail.ends[-1])
+    if stale or (len(tail.ends) and not true_zeros) or today - last_report > usual_days(ledger):
+        notes.append(Note("cleaning.stale" if stale else "cleaning.awaited", {"since": day(last_report)}))
+    return ledger, stale, notes

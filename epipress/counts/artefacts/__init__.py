@@ -1,0 +1,1 @@
+"""The rules of the cleaning stage, one file for each kind of reporting artefact."""

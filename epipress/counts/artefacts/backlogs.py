@@ -1,0 +1,94 @@
+"""Single reports far above those around them."""
+
+import numpy as np
+
+from epipress.arrays import Floats, Ints
+from epipress.counts.artefacts.ledger import WEEK, Ledger, note_on
+from epipress.counts.notes import Note
+
+LEAST_RATIO = 2.0
+"""A backlog is at least this many times what was expected."""
+SCATTERS = 4.0
+"""It is also this many standard deviations of the nearby reports above it, on the log scale."""
+LEAST_ROOT_EXCESS = 3.5
+"""And √count − √expected is at least this, which is seven Poisson standard deviations: small clusters stay."""
+DOUBT = 1.3
+"""The bars are this much higher for the newest report, which may be the start of a surge."""
+FEWEST_REPORTS = 5
+
+SIDE = 7
+PADDING = np.full(4 * SIDE, np.nan)
+SIDES = np.array([np.arange(-SIDE, 0), np.arange(1, SIDE + 1), np.arange(-2 * SIDE, -SIDE)])
+NEAREST = np.array([-2, -1, 1, 2])
+NEARBY = np.concatenate((np.arange(-3 * SIDE, -1), np.arange(1, SIDE)))
+OTHER_WEEKS = np.array([-21, -14, -7, 7, 14])
+
+
+def drop_backlogs(ledger: Ledger) -> tuple[Ledger, list[Note]]:
+    """Leave out each backlog. Its counts belong to earlier days that are not known, and so is its own day's share."""
+    if len(ledger.ends) < FEWEST_REPORTS:
+        return ledger, []
+    rates = np.concatenate((PADDING, ledger.counts / ledger.days, PADDING))
+    # Few reports are well above even the lowest of their neighbours, and only those are looked at closely.
+    own, last, next_ = (rates[len(PADDING) + shift :][: len(ledger.ends)] for shift in (0, -1, 1))
+    (suspects,) = ((own > 0.8 * LEAST_RATIO * np.fmin(last, next_)) & (ledger.counts > LEAST_ROOT_EXCESS**2)).nonzero()
+    if len(suspects):
+        level = _level(rates, suspects + len(PADDING), ledger.days[suspects])
+        high = own[suspects] > LEAST_RATIO * level
+        suspects, level = suspects[high], level[high]
+    if not len(suspects):
+        return ledger, []
+
+    days, counts = ledger.days[suspects], ledger.counts[suspects]
+    expected = days * level * _weekday_peak(ledger, rates, suspects)
+    newest = suspects == len(own) - 1
+    doubt = np.where(newest, DOUBT, 1)
+    # A week's total can double in earnest, and its neighbours are further off.
+    least = np.log(LEAST_RATIO) * np.where(days >= WEEK - 2, 1.6, 1)
+    bar = doubt * np.maximum(least, SCATTERS * _scatter(rates, suspects + len(PADDING)))
+    found = (np.log(counts / expected) > bar) & (np.sqrt(counts) - np.sqrt(expected) > doubt * LEAST_ROOT_EXCESS)
+    keep = np.ones(len(own), bool)
+    keep[suspects[found]] = False
+    notes = note_on("backlog", ledger.take(suspects[found & ~newest]))
+    return ledger.take(keep), notes + note_on("newest_high", ledger.take(suspects[found & newest]))
+
+
+def _level(rates: Floats, at: Ints, days: Ints) -> Floats:
+    """The highest daily rate that the other reports support, so that a step, a surge or a peak is not a backlog."""
+    before, after, earlier = _median(rates[at[:, None, None] + SIDES]).T
+    # Where little has been reported since, the growth of the last two weeks is carried on.
+    growth = np.fmax((before + 1) / (earlier + 1), 1) ** (4 / SIDE)
+    before = np.where(np.isnan(rates[at + 3]), before * growth, before)
+    second_nearest = -np.sort(-rates[at[:, None] + NEAREST])[:, 1]
+    level = np.fmax(np.fmax(before, after), np.fmax(second_nearest, 1 / days))
+    last, next_ = rates[at - 1], rates[at + 1]
+    # A long period has no neighbours nearer than the next, and a surge on its second day has only the day before.
+    lone = (days >= WEEK - 2) | np.isnan(next_)
+    return np.where(lone, np.fmax(level, np.fmax(last, next_)), level)
+
+
+def _weekday_peak(ledger: Ledger, rates: Floats, suspects: Ints) -> Floats:
+    """How far above its neighbours the same weekday stands in other weeks, and at least 1."""
+    wanted = ledger.ends[suspects, None] + OTHER_WEEKS
+    twins = np.minimum(ledger.ends.searchsorted(wanted), len(ledger.ends) - 1)
+    at = twins + len(PADDING)
+    ratios = (rates[at] + 1) / (_median(rates[at[..., None] + np.array([-3, -2, -1, 1, 2, 3])]) + 1)
+    return np.fmax(_median(np.where(ledger.ends[twins] == wanted, ratios, np.nan)), 1)
+
+
+def _scatter(rates: Floats, at: Ints) -> Floats:
+    """A robust standard deviation of nearby log rates, from steps between reports or, if less, the weekly change."""
+    logs = np.log(rates + 1)
+    nearby = at[:, None] + NEARBY
+    steps = logs[nearby + 1] - logs[nearby]
+    unusual_steps = steps - (logs[nearby + 1 - SIDE] - logs[nearby - SIDE])
+    plain, weekly = _median(np.abs(np.array([steps, unusual_steps])))
+    return 1.4826 * np.fmin(plain / np.sqrt(2), weekly / 2)
+
+
+def _median(values: Floats) -> Floats:
+    """Along the last axis and ignoring NaN, like `np.nanmedian` at a tenth of its cost."""
+    rows = np.sort(values).reshape(-1, values.shape[-1])
+    known, row = (rows == rows).sum(axis=1), np.arange(len(rows))
+    middle: Floats = (rows[row, (known - 1) // 2] + rows[row, known // 2]) / 2
+    return middle.reshape(values.shape[:-1])

@@ -1,0 +1,127 @@
+"""Days on which nothing was reported: true zeros, unknown days, or the start of a longer period."""
+
+import numpy as np
+
+from epipress.arrays import Floats, Ints
+from epipress.counts.artefacts.ledger import FORTNIGHT, WEEK, Ledger, Mask, Running, day, note_on
+from epipress.counts.notes import Note
+
+DISPERSION = 5
+"""Of the negative binomial by which zeros are judged. It is low because cases come in clusters."""
+IMPLAUSIBLE = 6
+"""Zeros whose chance is below exp(−6), or 1 in 400, are silence."""
+TRICKLE = 0.04
+"""A report below this share of the usual level is as good as none, as when only a country's islands report."""
+LONGEST_PERIOD = 63
+"""A count spread over more days than this says nothing of a trend."""
+SUSTAINED = 2
+"""An outbreak does not go from this many a day, for weeks on end, straight to none."""
+FULL_HEIGHT = 50
+"""Nor does it start with two reports of this many a day."""
+SAME_WEEKDAY = np.array([[-21], [-14], [-7], [7], [14]])
+
+
+def surprise(rate: Floats, days: Ints) -> Floats:
+    """−log P(`days` zeros in a row at `rate` a day). A week at most counts, as by then the rate may have changed."""
+    return np.minimum(days, WEEK) * DISPERSION * np.log1p(rate / DISPERSION)
+
+
+def find_quiet(ledger: Ledger) -> Mask:
+    """The zeros and the trickles."""
+    quiet = ledger.counts == 0
+    running = Running(ledger)
+    starts = ledger.ends - ledger.days
+    before = running.rate(starts - FORTNIGHT, starts)
+    (low,) = ((ledger.counts > 0) & (ledger.counts < TRICKLE * before * ledger.days)).nonzero()
+    if len(low):
+        # One backlog can raise one fortnight, so a second must agree: the next if there is one, else the one before.
+        ends = ledger.ends[low]
+        other = np.where(ends + WEEK <= running.last, ends, starts[low] - 2 * FORTNIGHT)
+        quiet[low] = ledger.counts[low] < TRICKLE * running.rate(other, other + FORTNIGHT) * ledger.days[low]
+    return quiet
+
+
+def join_silences(ledger: Ledger, quiet: Mask) -> tuple[Ledger, list[Note]]:
+    """Settle the days between one report and the next. The ledger ends with a report that is not quiet."""
+    (spoken,) = (~quiet).nonzero()
+    reports = ledger.take(spoken)
+    spans = reports.days.copy()
+    spans[1:] = reports.ends[1:] - reports.ends[:-1]
+    keep = np.ones(len(quiet), bool)
+    notes: list[Note] = []
+    (late,) = (spans > reports.days).nonzero()
+    weekly_from_start = False
+    if len(late):
+        silent, caught_up = _judge(ledger, spoken, reports, spans, late)
+        endless = caught_up & (spans[late] > LONGEST_PERIOD)
+        caught_up &= ~endless
+        joined = late[caught_up]
+        totals = ledger.counts.cumsum()
+        ledger = Ledger(ledger.ends, ledger.days.copy(), ledger.counts.copy())
+        ledger.days[spoken[joined]] = spans[joined]
+        ledger.counts[spoken[joined]] = totals[spoken[joined]] - totals[spoken[joined - 1]]
+        ends_silence = np.zeros(len(spoken), bool)
+        ends_silence[late[silent]] = True
+        keep = ~(quiet & ends_silence[(~quiet).cumsum() - ~quiet])
+        keep[spoken[late[endless]]] = False
+        unknown = reports._replace(counts=(spans - reports.days).astype(float)).take(late[silent & ~caught_up])
+        notes += _catch_up_notes(reports._replace(days=spans), joined)
+        notes += note_on("unknown", unknown._replace(ends=unknown.ends - unknown.days), days=int(unknown.counts.sum()))
+        weekly_from_start = bool(len(joined) and joined[0] == 1 and spans[1] >= WEEK)
+
+    # Zeros before a start at full height are from before reporting began, and the first report's span is unknown.
+    if weekly_from_start or (spoken[0] and (reports.counts[:2] / spans[:2]).min() > FULL_HEIGHT):
+        keep[: spoken[0] + 1] = False
+        notes += note_on("late_start", reports.take(slice(1)))
+    return ledger.take(keep), notes
+
+
+def _judge(ledger: Ledger, spoken: Ints, reports: Ledger, spans: Ints, late: Ints) -> tuple[Mask, Mask]:
+    """For each late report: whether the days before it were silent, and whether it holds their counts."""
+    running = Running(ledger)
+    (ends, days, counts), span = reports.take(late), spans[late]
+    starts = ends - span
+    covered = ledger.days.cumsum()
+    missing = covered[spoken[late]] - covered[spoken[late - 1]] < span
+
+    # The level is the middle one of three: before the gap, over it, and after it.
+    before, own = running.rate(starts - FORTNIGHT, starts), np.abs(counts) / span
+    after = np.where(ends + WEEK <= running.last, running.rate(ends, ends + FORTNIGHT), before)
+    level = np.maximum(np.minimum(before, own), np.minimum(np.maximum(before, own), after))
+    # The same gap on the same weekday of other weeks is a timetable, and each repeat adds to the evidence.
+    twins = np.minimum(ends.searchsorted(ends + SAME_WEEKDAY), len(ends) - 1)
+    repeats = ((ends[twins] == ends + SAME_WEEKDAY) & (span[twins] == span)).sum(axis=0)
+    silent = missing | (surprise(level, span - days) * (1 + repeats) > IMPLAUSIBLE)
+    if span.max() > FORTNIGHT:
+        silent |= (span > FORTNIGHT) & (sustained_rate(running, starts) >= SUSTAINED)
+
+    # What the same weekdays brought in an earlier week shows what to expect with a catch-up, and without one.
+    back = -(-span // WEEK) * WEEK
+    totals = running.on(np.array([ends - back, ends - back - days, starts - back, starts, starts - 7, starts - 14]))
+    growth = np.minimum(np.maximum((totals[3] - totals[4] + 1) / (totals[4] - totals[5] + 1), 0.5), 2)
+    alone, whole = growth * (totals[0] - totals[1]), growth * (totals[0] - totals[2])
+    lost = (repeats == 0) & (alone >= 10) & (whole > 1.5 * alone) & (counts**2 < alone * whole) & (counts < 2 * alone)
+    caught_up = silent & ~lost & (counts >= 0)
+    if missing.any():
+        # Absent rows are unknown unless the next report plainly holds them, or comes once a week.
+        rates = np.maximum(reports.counts, 0) / spans
+        beside = np.maximum(rates[late - 1], rates[np.where(late + 1 < len(rates), late + 1, late - 1)]) * days
+        plain = (counts > beside * np.sqrt(span / days)) & (counts > (np.sqrt(beside) + 2) ** 2)
+        caught_up &= ~missing | plain | ((span == WEEK) & (repeats > 0))
+    return silent, caught_up
+
+
+def sustained_rate(running: Running, until: Ints) -> Floats:
+    """The lesser of the last week's daily rate and the last month's, so that one cluster does not count."""
+    return np.minimum(running.rate(until - WEEK, until), running.rate(until - 4 * WEEK, until))
+
+
+def _catch_up_notes(reports: Ledger, joined: Ints) -> list[Note]:
+    """A turn to weekly reports that lasts to the end is told apart from the other catch-ups."""
+    (frequent,) = (reports.days[1:] < WEEK - 2).nonzero()
+    turn = frequent[-1] + 2 if len(frequent) else 1
+    weekly = joined[joined >= turn]
+    if len(weekly) < 3 or 2 * (reports.days[weekly] == WEEK).sum() < len(weekly):
+        return note_on("catch_up", reports.take(joined))
+    since = Note("cleaning.weekly", {"since": day(reports.ends[turn - 1])})
+    return [*note_on("catch_up", reports.take(joined[joined < turn])), since]
