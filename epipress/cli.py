@@ -1,1 +1,187 @@
-def main() -> None: ...
+"""The command line. Each command imports what it needs when it runs, so that --help is instant."""
+
+import contextlib
+import io
+import logging
+import signal
+import sys
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from epipress import __version__
+from epipress.errors import InputError
+
+if TYPE_CHECKING:
+    from epipress.project import Project
+
+Command = Callable[..., None]
+DATE = click.DateTime(["%Y-%m-%d"])
+
+
+class Commands(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        try:
+            return super().invoke(context)
+        except InputError as error:
+            raise click.ClickException(str(error)) from None
+
+
+class Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(f"Warning: {record.getMessage()}", err=True)
+
+
+def _pairs(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, Any]:
+    """A header that is given several values keeps the rows with any of them."""
+    values: dict[str, list[str]] = {}
+    for pair in given:
+        key, equals, value = pair.partition("=")
+        if not (key and equals):
+            raise click.BadParameter(f'"{pair}" is not of the form {option.metavar}.')
+        if key in values and option.name == "columns":
+            raise click.BadParameter(f'the role "{key}" is given twice.')
+        values.setdefault(key, []).append(value)
+    return {key: each if len(each) > 1 else each[0] for key, each in values.items()}
+
+
+def _options(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _repeatable(flag: str, name: str, metavar: str, text: str, **more: Any) -> Callable[[Command], Command]:
+    return click.option(flag, name, metavar=metavar, multiple=True, help=f"{text} Repeatable.", **more)
+
+
+selection = _options(
+    click.option("--config", metavar="FILE", help="Default: content/site.toml, else the simulated sample."),
+    _repeatable("--data", "sources", "FILE", "A file or URL of counts; needs no configuration."),
+    _repeatable(
+        "--column",
+        "columns",
+        "ROLE=HEADER",
+        "Which column holds date, region, parent, population, new_X or total_X (X: cases, deaths, recovered, tests).",
+        callback=_pairs,
+    ),
+    _repeatable("--where", "where", "HEADER=VALUE", "Keep only matching rows.", callback=_pairs),
+    _repeatable("--region", "regions", "NAME", 'Only this region; "NAME/*" is all below it.'),
+    _repeatable("--model", "models", "NAME", "Only this model."),
+    click.option("--as-of", type=DATE, metavar="DATE", help="Hide all later data (YYYY-MM-DD)."),
+    click.option("--disease", metavar="NAME", help="covid-19, omicron, influenza, mpox, measles or ebola."),
+    click.option("--mirror", metavar="DIR", help="Take sources that are pinned by checksum from this folder."),
+    click.option("--cache", metavar="DIR", help="Results and downloads. Default: .epipress-cache."),
+)
+running = _options(
+    click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Worker processes. Default: one a core."),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler instead."),
+)
+
+
+def _project(config: str | None, as_of: datetime | None, **flags: Any) -> "Project":
+    from epipress.project import open_project
+
+    lists = {key: list(value) for key, value in flags.items() if isinstance(value, tuple)}
+    home = click.get_current_context().obj
+    return open_project(config, home, as_of=as_of and as_of.date(), **flags | lists)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="epipress")
+def main() -> None:
+    """Outbreak counts in, a static report site out."""
+    logger = logging.getLogger("epipress")
+    handler = Warnings()
+    logger.addHandler(handler)
+    context = click.get_current_context()
+    context.call_on_close(lambda: logger.removeHandler(handler))
+    # A CI runner cancels with SIGTERM: unwind as for Ctrl-C. Only the main thread may ask for that.
+    with contextlib.suppress(ValueError):
+        before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        context.call_on_close(lambda: signal.signal(signal.SIGTERM, before))
+
+
+@main.command()
+@selection
+@click.option("--output", metavar="DIR", help="Where the site goes. Default: output.")
+@running
+@click.option("--strict", is_flag=True, default=None, help="Fail if a fit or download fails, or the data shrink.")
+def build(**flags: Any) -> None:
+    """Fit every model to every region and write the site."""
+    from epipress.pipeline.build import build
+
+    built = build(_project(**flags))
+    click.echo(built, err=True)
+
+
+@main.command()
+@selection
+@click.option("--csv", is_flag=True, help="Print the counts as reported instead.")
+def check(csv: bool, **flags: Any) -> None:
+    """Say how the data were understood, without fitting anything."""
+    from epipress.check import describe, write_counts
+    from epipress.pipeline.inputs import Inputs
+
+    project = _project(**flags)
+    inputs = Inputs(project)
+    regions = inputs.selected(inputs.dataset)
+    if project.settings.models or project.settings.options or project.settings.overrides:
+        from epipress.pipeline.plan import Plan
+
+        Plan(project, inputs)
+    for warning in inputs.archive.warnings(project.settings.as_of):
+        logging.getLogger("epipress").warning("%s", warning)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8" if csv else None, errors="replace", newline="" if csv else None)
+    if csv:
+        write_counts(regions, sys.stdout)
+    else:
+        click.echo(describe(inputs.archive, inputs.dataset, regions))
+
+
+@main.command()
+@selection
+@click.option("--from", "first", type=DATE, required=True, metavar="DATE", help="The first reference date.")
+@click.option("--to", "last", type=DATE, required=True, metavar="DATE", help="The last reference date, at most.")
+@click.option("--every", type=click.IntRange(min=1), default=7, metavar="DAYS", help="Default: 7.")
+@click.option("--output", "folder", type=Path, required=True, metavar="DIR", help="For trend.csv and forecasts.csv.")
+@running
+def backtest(first: datetime, last: datetime, every: int, folder: Path, **flags: Any) -> None:
+    """Refit on each past date with only the data known then."""
+    from epipress.pipeline.backtest import backtest
+
+    if first > last:
+        raise click.UsageError("--from is later than --to.")
+    for file in backtest(_project(**flags), first.date(), last.date(), every, folder):
+        click.echo(f"Wrote {file}.", err=True)
+
+
+@main.command()
+@selection
+@click.option("--output", metavar="DIR", help="Where the site goes. Default: output.")
+@running
+@click.option("--port", type=click.IntRange(0, 65535), default=8000, metavar="N", help="Default: 8000. 0 is any free.")
+def serve(port: int, **flags: Any) -> None:
+    """Preview the site on localhost, and rebuild it when its files change."""
+    from epipress.serve import serve
+
+    with contextlib.suppress(KeyboardInterrupt):
+        serve(lambda: _project(**flags), port, lambda line: click.echo(line, err=True))
+
+
+@main.command()
+@click.argument("folder", metavar="DIR", type=Path)
+@click.option("--install-from", metavar="URL", help="The git URL from which the workflow installs epipress.")
+def init(folder: Path, install_from: str | None) -> None:
+    """Start a site in DIR, with sample data and a workflow that publishes it to GitHub Pages."""
+    from epipress.scaffold import start_site
+
+    start_site(folder, install_from)
+    click.echo(f"Started a site in {folder}. Preview it there with: epipress serve", err=True)

@@ -26,7 +26,7 @@ class Options(BaseModel):
 OptionsT = TypeVar("OptionsT", bound=Options)
 
 
-def validate(schema: type[OptionsT], given: Mapping[str, Any], where: str) -> OptionsT:
+def validate(schema: type[OptionsT], given: object, where: str) -> OptionsT:
     """Check `given` against `schema`. `where` names the file or table for the error."""
     try:
         return schema.model_validate(given)

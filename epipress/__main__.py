@@ -1,0 +1,3 @@
+from epipress.cli import main
+
+main(prog_name="epipress")

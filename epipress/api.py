@@ -1,0 +1,87 @@
+"""epipress from Python."""
+
+import logging
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from epipress.diseases import Disease
+from epipress.errors import InputError
+from epipress.pipeline import build as building
+from epipress.pipeline.inputs import Inputs
+from epipress.project import open_project, site_here
+from epipress.schema import validate
+
+if TYPE_CHECKING:
+    from epipress.counts.regions import Dataset, Region
+    from epipress.reports import Report
+
+PathLike = str | os.PathLike[str]
+
+
+def read(
+    *paths: PathLike,
+    config: PathLike | None = None,
+    columns: Mapping[str, str] | None = None,
+    where: Mapping[str, str | list[str]] | None = None,
+    aliases: Mapping[str, str] | None = None,
+    as_of: date | str | None = None,
+    hold_back: int | None = None,
+    mirror: PathLike | None = None,
+    cache: PathLike | None = None,
+    **source_keys: Any,
+) -> "Dataset":
+    """Regions by id, from files or URLs, else from a configuration. `source_keys` apply to each of `paths`."""
+    if source_keys and not paths:
+        raise InputError(f"{', '.join(source_keys)}: a source's keys need the path of a file to go with them.")
+    project = open_project(
+        config,
+        sources=[{"path": os.fspath(path), **source_keys} for path in paths],
+        columns=columns,
+        where=where,
+        aliases=aliases,
+        as_of=as_of,
+        hold_back=hold_back,
+        mirror=mirror,
+        cache=cache,
+    )
+    inputs = Inputs(project)
+    for warning in inputs.archive.warnings(project.settings.as_of):
+        logging.getLogger("epipress").warning("%s", warning)
+    return inputs.dataset
+
+
+def fit(
+    model: str, region: "Region", /, disease: str | Mapping[str, Any] | Disease | None = None, **options: Any
+) -> "Report":
+    """One model's report on one region, as a build would give it. Raises `Withheld` where it gives none.
+
+    The model is a built-in one, or one of the site in the working folder.
+    """
+    from epipress.pipeline import fitting
+    from epipress.pipeline.registry import Registry
+
+    plug_in = Registry(site_here())[model]
+    checked = validate(plug_in.options, options, f"The options of {model}")
+    if plug_in.check:
+        plug_in.check(checked)
+    assumed = validate(Disease, disease or {}, "The disease")
+    prepared, pooled = fitting.learn(plug_in, region, checked)
+    context = fitting.context(model, region, assumed, prepared, pooled)
+    return fitting.fit(plug_in, fitting.among(fitting.family(plug_in, region)), checked, context)
+
+
+def build(
+    config: PathLike | None = None,
+    *,
+    data: PathLike | Iterable[PathLike] = (),
+    regions: str | Sequence[str] = (),
+    models: str | Sequence[str] = (),
+    **keys: Any,
+) -> building.Built:
+    """Write the site, as `epipress build` does. `keys` are those of the configuration file, and win over it."""
+    paths = [data] if isinstance(data, str | os.PathLike) else data
+    lists = {"regions": regions, "models": models}
+    given = {key: [names] if isinstance(names, str) else list(names) for key, names in lists.items()}
+    return building.build(open_project(config, None, **{"sources": [os.fspath(path) for path in paths]} | given | keys))

@@ -1,0 +1,103 @@
+"""Write a whole site into a draft."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from epipress.counts.regions import Region
+from epipress.errors import InputError
+from epipress.files import digest
+from epipress.pipeline.cache import Cache
+from epipress.pipeline.codec import decode, encode
+from epipress.pipeline.materials import Materials
+from epipress.pipeline.output import Draft
+from epipress.pipeline.pages import Failure, Harvest, RegionPages, failed
+from epipress.pipeline.plan import Plan
+from epipress.pipeline.runner import Runner
+from epipress.pipeline.tasks import Rows, TaskFailed
+from epipress.pipeline.versions import rendering_code
+from epipress.site.values import Credit, Page, Site
+from epipress.sources.fetch import is_url, public_name
+
+
+@dataclass(frozen=True)
+class Assembled:
+    fitted: int
+    warnings: list[str]
+    failures: list[Failure]
+
+
+def assemble(materials: Materials, plan: Plan, regions: Sequence[Region], cache: Cache, draft: Draft) -> Assembled:
+    site = _site(materials, plan)
+    look = encode([materials.theme, site])
+    # Styles and scripts are only copied, by the front page's task, so editing them redraws no figure.
+    wording = {name: content for name, content in materials.theme.items() if not name.startswith("static/")}
+    look_code = digest(rendering_code(), encode([list(materials.theme), wording, site]))
+    with Runner(materials.project, plan.registry, look, cache) as runner:
+        try:
+            harvests = RegionPages(plan, runner, draft, materials.inputs.dataset, look_code).write(regions)
+            failures = [failure for harvest in harvests.values() for failure in harvest.failures]
+            records = _track_records(plan, runner, harvests, failures)
+            cards = [harvest.card for harvest in harvests.values()]
+            front = runner.run(digest(look_code, look), "front", cards, _credits(materials), records, materials.map)
+        except TaskFailed as error:
+            place = f" ({error.place})" if error.place else ""
+            raise InputError(error.problem if error.bad_input else f"A page failed: {error.problem}{place}.") from None
+    files, warnings = decode(front)
+    draft.write(files)
+    exports = join_rows(rows for harvest in harvests.values() for rows in harvest.exports)
+    draft.write({f"data/{name}.csv": content for name, content in exports.items()})
+    return Assembled(runner.computed["fit"], warnings, failures)
+
+
+def join_rows(parts: Iterable[Rows]) -> dict[str, bytes]:
+    files: dict[str, list[bytes]] = defaultdict(list)
+    for part in parts:
+        for name, (header, rows) in part.items():
+            files[name] += [rows] if files[name] else [header, rows]
+    return {name: b"".join(pieces) for name, pieces in files.items()}
+
+
+def _site(materials: Materials, plan: Plan) -> Site:
+    settings = materials.project.settings
+    return Site(
+        title=settings.title,
+        description=settings.description,
+        url=settings.url,
+        language=settings.language,
+        as_of=materials.inputs.dataset.as_of,
+        simulated=any(source.simulated for source in settings.sources),
+        disease=settings.disease,
+        models=list(plan.models),
+        has_track_record=any(model.track_record for model in plan.models.values()),
+        pages=[Page(name, text) for name, text in materials.pages.items()],
+    )
+
+
+def _credits(materials: Materials) -> list[Credit]:
+    return [
+        Credit(
+            file=public_name(source.path).rpartition("/")[2],
+            url=public_name(source.path) if is_url(source.path) else None,
+            sha256=fetched.sha256,
+            credit=source.credit,
+            licence=source.licence,
+            link=source.link,
+            simulated=source.simulated,
+        )
+        for source, fetched in materials.inputs.files
+    ]
+
+
+def _track_records(
+    plan: Plan, runner: Runner, harvests: Mapping[str, Harvest], failures: list[Failure]
+) -> dict[str, bytes]:
+    outcomes = {}
+    for name in (name for name, model in plan.models.items() if model.track_record):
+        records = {key: harvest.records[name] for key, harvest in harvests.items() if name in harvest.records}
+        try:
+            outcomes[name] = runner.run(plan.code[name], "track_record", name, records)
+        except TaskFailed as error:
+            failures.append(Failure(name, "the track record", error))
+            outcomes[name] = failed(error)
+    return outcomes

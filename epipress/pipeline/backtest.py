@@ -1,0 +1,82 @@
+"""Refit on each past date with only the data known then."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from pathlib import Path
+
+from epipress.counts.regions import Dataset
+from epipress.errors import InputError
+from epipress.files import write_whole
+from epipress.pipeline.assembly import join_rows
+from epipress.pipeline.build import disk_errors, log, warn_of_failures
+from epipress.pipeline.codec import decode
+from epipress.pipeline.inputs import Inputs
+from epipress.pipeline.pages import Failure
+from epipress.pipeline.plan import Plan
+from epipress.pipeline.progress import tracked
+from epipress.pipeline.runner import Runner
+from epipress.pipeline.tasks import Rows, TaskFailed
+from epipress.project import Project
+
+
+def backtest(project: Project, first: date, last: date, every: int, output: Path) -> list[Path]:
+    """Write each model's exports, for all the dates together, and return the files."""
+    if output.exists() and not output.is_dir():
+        raise InputError(f"{output} is a file. Give --output a folder.")
+    with disk_errors():
+        inputs = Inputs(project)
+        plan = Plan(project, inputs)
+        names = [name for name, model in plan.models.items() if model.backtest]
+        if not names or (project.settings.models and names != list(plan.models)):
+            able = [name for name in plan.registry.folders if plan.registry[name].backtest]
+            if not names:
+                raise InputError(f"{', '.join(plan.models)}: nothing to backtest. Choose from: {', '.join(able)}.")
+            log.warning("Only these models have a backtest: %s.", ", ".join(able))
+        for warning in inputs.archive.warnings(project.settings.as_of):
+            log.warning("%s", warning)
+        days = _days_with_data(inputs.dataset, first, last, every)
+        failures: list[Failure] = []
+
+        with Runner(project, plan.registry, b"", cache=None) as runner:
+
+            def refit(dataset: Dataset) -> list[Rows]:
+                parts = []
+                for name in names:
+                    lessons = plan.learn(runner, name, dataset, map)
+                    for region in inputs.selected(dataset):
+                        try:
+                            parts.append(decode(plan.run(runner, "backtest", name, region, lessons)))
+                        except TaskFailed as error:
+                            failures.append(Failure(name, f"{region.id} on {dataset.as_of}", error))
+                return parts
+
+            results = tracked(runner.map(refit, _distinct(inputs, days), lookahead=2), "Dates", len(days))
+            files = join_rows(rows for parts in results for rows in parts)
+        warn_of_failures(sorted(failures, key=lambda failure: (failure.model, failure.region)))
+        if not files:
+            raise InputError("No model gave a result on any of these dates. Choose dates with more data before them.")
+        for name, content in files.items():
+            write_whole(output / f"{name}.csv", content)
+        return [output / f"{name}.csv" for name in files]
+
+
+def _days_with_data(dataset: Dataset, first: date, last: date, every: int) -> list[date]:
+    start: date = min(series.dates[0] for region in dataset.values() for series in region.series.values()).item()
+    end: date = dataset.as_of.item()
+    steps = range(0, (min(last, end) - first).days + 1, every)
+    days = [day for step in steps if (day := first + timedelta(step)) >= start]
+    if not days:
+        raise InputError(f"The data run from {start} to {end}. Choose --from and --to within those dates.")
+    if last > end:
+        log.warning("The data end on %s, so the backtest stops there.", end)
+    return days
+
+
+def _distinct(inputs: Inputs, days: list[date]) -> Iterator[Dataset]:
+    """With weekly data, several days know the same counts, and their rows would repeat."""
+    latest = None
+    for day in days:
+        dataset = inputs.dataset_on(day)
+        if dataset.as_of != latest:
+            latest = dataset.as_of
+            yield dataset

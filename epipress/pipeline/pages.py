@@ -1,0 +1,109 @@
+"""Fit and render each region, writing its files as they come and keeping only what the front page needs."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from epipress.counts.regions import Dataset, Region
+from epipress.errors import InputError
+from epipress.pipeline.codec import decode, encode
+from epipress.pipeline.output import Draft
+from epipress.pipeline.plan import Plan
+from epipress.pipeline.progress import tracked
+from epipress.pipeline.runner import Runner
+from epipress.pipeline.tasks import Rows, TaskFailed
+from epipress.reports import Outcome
+from epipress.site.values import Place
+
+
+@dataclass(frozen=True)
+class Failure:
+    model: str
+    region: str
+    error: TaskFailed
+
+
+@dataclass
+class Harvest:
+    """What is left of a region once its files are written. Cards and records stay encoded."""
+
+    card: bytes = b""
+    exports: list[Rows] = field(default_factory=list)
+    records: dict[str, bytes] = field(default_factory=dict)
+    shown: set[str] = field(default_factory=set)
+    failures: list[Failure] = field(default_factory=list)
+
+
+def failed(error: TaskFailed) -> bytes:
+    return encode(Outcome("failed", reason=error.problem))
+
+
+class RegionPages:
+    def __init__(self, plan: Plan, runner: Runner, draft: Draft, dataset: Dataset, look_code: str) -> None:
+        self._plan, self._runner, self._draft, self._look_code = plan, runner, draft, look_code
+        self._lessons = {
+            name: plan.learn(
+                runner, name, dataset, lambda work, regions: tracked(runner.map(work, regions), "Pooling", len(dataset))
+            )
+            for name in plan.models
+        }
+
+    def write(self, regions: Sequence[Region]) -> dict[str, Harvest]:
+        """Leaves first and then parents from the deepest up, because a page lists its sub-regions' verdicts."""
+        places = {region.id: Place(region.id, region.name) for region in regions}
+        ancestors = {key: [places[each] for each in _lineage(key) if each in places] for key in places}
+        children = defaultdict(list)
+        for key, line in ancestors.items():
+            if line:
+                children[line[-1].id].append(key)
+        done: dict[str, Harvest] = {}
+
+        def work(region: Region) -> Harvest:
+            return self._region(region, ancestors[region.id], [done[key].card for key in children.get(region.id, ())])
+
+        def turn(region: Region) -> tuple[bool, int]:
+            return (True, -region.id.count("/")) if region.id in children else (False, 0)
+
+        ordered = sorted(regions, key=turn)
+        levels = itertools.groupby(ordered, turn)
+        harvests = itertools.chain.from_iterable(self._runner.map(work, list(level)) for _, level in levels)
+        for region, harvest in zip(ordered, tracked(harvests, "Regions", len(ordered)), strict=True):
+            done[region.id] = harvest
+        _refuse_broken_templates(list(done.values()))
+        return {key: done[key] for key in places}
+
+    def _region(self, region: Region, ancestors: list[Place], children: list[bytes]) -> Harvest:
+        harvest, place, sections = Harvest(), Place(region.id, region.name), []
+        for name in self._plan.models:
+            try:
+                fitted = self._plan.run(self._runner, "fit", name, region, self._lessons[name])
+                rendered = self._runner.run(self._look_code, "section", place, name, fitted)
+            except TaskFailed as error:
+                harvest.failures.append(Failure(name, region.id, error))
+                rendered = self._runner.run(self._look_code, "section", place, name, failed(error))
+            files, section, status, exports, record = decode(rendered)
+            self._draft.write(files)
+            sections.append(section)
+            harvest.exports.append(exports)
+            if status == "ok":
+                harvest.shown.add(name)
+            if record:
+                harvest.records[name] = record
+        files, harvest.card = decode(self._runner.run(self._look_code, "page", region, sections, ancestors, children))
+        self._draft.write(files)
+        return harvest
+
+
+def _lineage(region_id: str) -> list[str]:
+    slugs = region_id.split("/")
+    return ["/".join(slugs[:depth]) for depth in range(1, len(slugs))]
+
+
+def _refuse_broken_templates(harvests: Sequence[Harvest]) -> None:
+    """A template that fails for one region is that region's failure. One that works for none is bad input."""
+    shown = set().union(*(harvest.shown for harvest in harvests))
+    for harvest in harvests:
+        for failure in harvest.failures:
+            if failure.error.bad_input and failure.model not in shown:
+                raise InputError(failure.error.problem)

@@ -1,0 +1,87 @@
+"""Answer each task from the cache or an executor, and keep every slot busy."""
+
+import threading
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, Self, TypeVar
+
+from epipress.files import digest
+from epipress.pipeline.cache import Cache
+from epipress.pipeline.codec import encode
+from epipress.pipeline.executors import Executor, InProcess, Pool, usable_cores
+from epipress.pipeline.registry import Registry
+from epipress.pipeline.tasks import result_of
+from epipress.project import Project
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+class Stopped(Exception):
+    """The build is over, so a thread that is still at work should unwind."""
+
+
+class Runner:
+    def __init__(self, project: Project, models: Registry, look: bytes, cache: Cache | None) -> None:
+        self.computed: Counter[str] = Counter()
+        """Tasks that the cache could not answer, by method."""
+        self._cache = cache
+        self._counting = threading.Lock()
+        self._stopped = False
+        self._executor = _executor(project, models, look)
+        # Two threads a slot: while one stores a result, the other's task is running.
+        self._threads = ThreadPoolExecutor(2 * self._executor.slots)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stopped = True
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        self._executor.close()
+        self._threads.shutdown()
+
+    def run(self, code: str, method: str, *arguments: Any) -> bytes:
+        """The encoded result of a `Workbench` method, or `TaskFailed`. `code` hashes all else that it depends on."""
+        if self._stopped:
+            raise Stopped
+        task = encode([method, *arguments])
+        key = digest(code, task)
+        if self._cache and (known := self._cache.get(key)) is not None:
+            return known
+        with self._counting:
+            self.computed[method] += 1
+        reply = self._executor.run(task)
+        if self._stopped:
+            raise Stopped
+        # A failure is not kept: it may have been the machine's.
+        result = result_of(reply)
+        if self._cache:
+            self._cache.put(key, result)
+        return result
+
+    def map(self, work: Callable[[Item], Result], items: Iterable[Item], lookahead: int = 16) -> Iterator[Result]:
+        """`work` on many threads, with the results in order. It may call `run`, but not `map`.
+
+        `lookahead` items a slot are begun early: enough that a slow one idles nobody, few enough to bound memory.
+        """
+        pending: deque[Future[Result]] = deque()
+        for item in items:
+            pending.append(self._threads.submit(work, item))
+            if len(pending) > lookahead * self._executor.slots:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
+
+def _executor(project: Project, models: Registry, look: bytes) -> Executor:
+    settings = project.settings
+    if settings.scheduler:
+        from epipress.pipeline.cluster import Cluster
+
+        return Cluster(settings.scheduler, models, look, settings.time_limit)
+    jobs = settings.jobs or usable_cores()
+    if jobs == 1 and not settings.time_limit:
+        return InProcess(project.site, look)
+    return Pool(project.site, look, settings.time_limit, jobs)
