@@ -1,4 +1,4 @@
-"""SVG path data in few bytes."""
+"""SVG path data in few bytes: whole-number steps from point to point."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,16 +7,28 @@ from epipress.arrays import Floats
 
 
 def path_data(points: Floats, starts: NDArray[np.bool_]) -> str:
-    """Whole-number steps from point to point. The pen is lifted before the first, and wherever `starts` is true.
+    """The pen is lifted before the first point, and wherever `starts` is true."""
+    return _commands(_steps(points), [True, *starts[1:].tolist()], "")
 
-    Points are rounded before the steps are taken, so that errors do not add up along the path.
-    """
+
+def ring_data(points: Floats) -> str:
+    """A closed outline, which may follow any other in a path."""
+    (x, y), *steps = _steps(points)
+    return f"M{x} {y}{_commands(steps, [False] * len(steps), 'M')}z"
+
+
+def _steps(points: Floats) -> list[list[int]]:
+    """Points are rounded before the steps are taken, so that errors do not add up along the path."""
     steps = np.rint(points).astype(np.int64)
     steps[1:] -= steps[:-1].copy()
+    listed: list[list[int]] = steps.tolist()
+    return listed
+
+
+def _commands(steps: list[list[int]], starts: list[bool], last: str) -> str:
     parts: list[str] = []
-    last = ""
-    for (across, down), start in zip(steps.tolist(), starts.tolist(), strict=True):
-        if start or not last:
+    for (across, down), start in zip(steps, starts, strict=True):
+        if start:
             parts.append(f"m{across} {down}")
             last = "m"
         elif across and down:

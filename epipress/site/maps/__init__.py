@@ -1,0 +1,32 @@
+"""A file of boundaries, joined to the regions and drawn as SVG paths."""
+
+from collections.abc import Sequence
+
+from epipress.site.maps.boundaries import read_layers
+from epipress.site.maps.joins import best_join
+from epipress.site.maps.projections import project
+from epipress.site.maps.values import Map, MapSource, Shape
+from epipress.site.values import Card
+
+__all__ = ["Map", "MapSource", "Shape", "draw_map"]
+
+ANTARCTIC = -60
+
+
+def draw_map(source: MapSource, cards: Sequence[Card]) -> Map:
+    """If the file fits no level of the regions, no shape has a region."""
+    # A site without a map need not load matplotlib for it.
+    from epipress.site.maps.outlines import outlines
+
+    join = best_join(source, read_layers(source), cards)
+    pairs = list(zip(join.features, join.region_ids, strict=True))
+    # An empty Antarctica would take a sixth of a world map.
+    pairs = [(feature, region) for feature, region in pairs if region or feature.northernmost > ANTARCTIC] or pairs
+    view_box, drawn = outlines(project([feature for feature, _ in pairs]), [bool(region) for _, region in pairs])
+    return Map(
+        view_box=view_box,
+        shapes=[Shape(path, pairs[index][0].name, pairs[index][1]) for index, path in drawn],
+        unmatched_regions=join.unmatched_regions,
+        unmatched_features=sorted({feature.name for feature, region in pairs if region is None}),
+        credit=source.credit,
+    )
