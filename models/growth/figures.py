@@ -1,0 +1,94 @@
+"""The section's charts and its table of daily estimates."""
+
+import numpy as np
+
+from epipress.plugin import Band, Bars, Chart, Dates, Floats, Line, Points, Region, Rule, Table
+
+from . import testing
+from .history import Curves
+from .negbin import Reports
+from .verdicts import reproduction_number
+
+RECENT_DAYS = 84
+MOST_POINTS = 200
+Generation = tuple[float, float]
+
+
+def dates(curves: Curves) -> Dates:
+    return curves.calendar.astype("datetime64[D]")
+
+
+def rate_chart(curves: Curves) -> Chart:
+    x, rate = dates(curves), curves.rate
+    bands = [Band(name, x, rate[row], rate[-1 - row]) for row, name in enumerate(("99%", "95%", "50%"))]
+    return Chart("rate", [*bands, Rule(y=0), Line("median", x, rate[3])], y_unit="percent")
+
+
+def cases_chart(name: str, curves: Curves, reports: Reports, days_a_bar: int = 1) -> Chart:
+    """Reported cases a day, with `days_a_bar` or so pooled in each bar, under the fitted curve."""
+    reports = reports[int(np.searchsorted(reports.ends, curves.calendar[0])) :]
+    firsts = np.flatnonzero(np.diff((reports.ends[-1] - reports.ends) // days_a_bar, prepend=-1))
+    days = np.add.reduceat(reports.days, firsts).astype(float)
+    ends = np.maximum.reduceat(reports.ends, firsts).astype("datetime64[D]")
+    bars = Bars("reported", ends, np.add.reduceat(reports.counts, firsts) / days, days)
+    x, (lower, median, upper) = dates(curves), curves.count
+    peak = np.nan_to_num(median).argmax()
+    facts = {"fitted_now": float(median[-1]), "peak": float(median[peak]), "peak_day": x[peak]}
+    return Chart(name, [bars, Band("95%", x, lower, upper), Line("median", x, median)], y_unit="count", facts=facts)
+
+
+def history_chart(curves: Curves, generation: Generation | None) -> Chart:
+    """Rt where it is known, else the growth rate. The axis is not stretched to hold the widest bands."""
+    x, rows = dates(curves), curves.rate[1::2]
+    lower, median, upper = reproduction_number(rows, *generation) if generation else rows
+    level = 1 if generation else 0
+    top = min(np.nanmax(upper), max(np.nanquantile(upper, 0.9), np.nanmax(median)) * 1.2)
+    layers = (Band("95%", x, lower, upper), Rule(y=level), Line("median", x, median))
+    facts = {"start": x[0], "peak": float(np.nanmax(median)), "peak_day": x[np.nanargmax(median)]}
+    if generation:
+        return Chart("rt", layers, y_range=(0, max(float(top), 1.5)), facts=facts)
+    return Chart("rate_history", layers, y_unit="percent", facts=facts)
+
+
+def curve_charts(curves: Curves, reports: Reports, generation: Generation | None, current: bool) -> list[Chart]:
+    """The recent weeks if there is a `current` estimate, and the whole history where it adds to them."""
+    days, charts = len(curves.calendar), []
+    long = days > RECENT_DAYS + 14 or not current
+    if current:
+        recent = curves[-RECENT_DAYS:] if long else curves
+        charts += [cases_chart("cases", recent, reports), rate_chart(recent)]
+    spaced = curves[np.arange(days - 1, -1, -(days // MOST_POINTS + 1))[::-1]]
+    if long:
+        charts.append(cases_chart("cases_history", spaced, reports, days_a_bar=7))
+    if (long or generation) and not np.isnan(spaced.rate).all():
+        charts.append(history_chart(spaced, generation))
+    return charts
+
+
+def tests_chart(region: Region, weeks: testing.Weeks) -> Chart | None:
+    """The region's own weekly tests, or those inferred for it."""
+    if weeks.source.id == region.id:
+        known = ~np.isnan(weeks.tests)
+        bars = Bars("tests", weeks.ends[known], weeks.tests[known], 7)
+        return Chart("tests", [bars], y_unit="count") if known.any() else None
+    rows = testing.inferred_tests(region, weeks)
+    known = ~np.isnan(rows[0])
+    if not known.any():
+        return None
+    median, lower, upper = rows[:, known]
+    points = Points("inferred", weeks.ends[known], median, lower, upper)
+    return Chart("tests", [points], y_unit="count", words="inferred_tests", facts={"inferred": float(median[-1])})
+
+
+def daily_table(curves: Curves, generation: Generation | None) -> Table:
+    """The median and 95% interval for every day that has an estimate."""
+    curves = curves[np.flatnonzero(~np.isnan(curves.rate[0]))]
+    estimates: dict[str, Floats] = {"growth_rate": curves.rate[1::2].round(4), "fitted_cases": curves.count.round(1)}
+    if generation:
+        estimates["rt"] = reproduction_number(curves.rate[1::2], *generation).round(3)
+    columns = {
+        name + suffix: rows[row]
+        for name, rows in estimates.items()
+        for suffix, row in (("", 1), ("_lower", 0), ("_upper", 2))
+    }
+    return Table("daily", {"date": dates(curves), **columns})

@@ -1,0 +1,87 @@
+"""A long series as overlapping windows, each with its own weekday pattern and noise. Cost is linear in days."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from epipress.plugin import Floats, Ints
+
+from . import laplace
+from .negbin import Reports
+from .posterior import Posterior
+
+WINDOW_REPORTS = 42
+WINDOW_DAYS = 182
+FEWEST_REPORTS = 3
+FEWEST_DAYS = 7
+FEWEST_CASES = 10
+RATE_LEVELS = (0.005, 0.025, 0.25, 0.5, 0.75, 0.975, 0.995)
+COUNT_LEVELS = (0.025, 0.5, 0.975)
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """Quantiles on each day of `calendar`, a row for each of RATE_LEVELS and COUNT_LEVELS. NaN where unknown."""
+
+    calendar: Ints
+    rate: Floats
+    count: Floats
+
+    @classmethod
+    def of(cls, calendar: Ints, posterior: Posterior) -> "Curves":
+        return cls(calendar, posterior.rate.quantiles(RATE_LEVELS), np.exp(posterior.level.quantiles(COUNT_LEVELS)))
+
+    def __getitem__(self, days: slice | Ints) -> "Curves":
+        return Curves(self.calendar[days], self.rate[:, days], self.count[:, days])
+
+
+def last_window(reports: Reports) -> Reports:
+    """Six weeks of daily reports, or up to half a year of sparser ones."""
+    first = int(np.searchsorted(reports.ends - reports.days, reports.ends[-1] - WINDOW_DAYS))
+    return reports[max(first, len(reports) - WINDOW_REPORTS) :]
+
+
+def can_fit(window: Reports) -> bool:
+    return np.count_nonzero(window.counts) >= FEWEST_REPORTS and len(window.calendar) >= FEWEST_DAYS
+
+
+def recent_days(reports: Reports) -> int:
+    """How far from a day its cases may lie and still speak for it: a fortnight, or two reports."""
+    return max(14, 2 * int(np.median(reports.days[-WINDOW_REPORTS:])))
+
+
+def cases_near(reports: Reports, days: Ints) -> Floats:
+    """The cases reported less than `recent_days` before or after each of `days`."""
+    total, reach = np.append(0, reports.counts.cumsum()), recent_days(reports)
+    after, before = np.searchsorted(reports.ends, days + reach), np.searchsorted(reports.ends, days - reach + 1)
+    return np.asarray(total[after] - total[before])
+
+
+def earlier_windows(reports: Reports) -> Iterator[Reports]:
+    """Back from the last window, which is left out. Each shares a third of its reports with the next."""
+    size = len(last_window(reports))
+    while size < len(reports):
+        reports = reports[: len(reports) - max(1, size - size // 3)]
+        window = last_window(reports)
+        size = len(window)
+        yield window
+
+
+def whole(reports: Reports, latest: Curves | None) -> Curves:
+    """`latest`, the last window's curves, continued back to the start. Each window fades into the next."""
+    calendar, rates = reports.calendar, len(RATE_LEVELS)
+    rows = np.full((rates + len(COUNT_LEVELS), len(calendar)), np.nan)
+    pieces = [
+        Curves.of(window.calendar, laplace.fit(window, rough=True))
+        for window in earlier_windows(reports)
+        if can_fit(window) and window.counts.sum() >= FEWEST_CASES
+    ]
+    for piece in [*reversed(pieces), *([latest] if latest else [])]:
+        days, new = piece.calendar - calendar[0], np.vstack([piece.rate, piece.count])
+        shared = np.flatnonzero(~np.isnan(rows[0, days]))
+        fade = np.cos(np.linspace(0, np.pi / 2, len(shared) + 2)[1:-1]) ** 2
+        new[:, shared] += fade * (rows[:, days[shared]] - new[:, shared])
+        rows[:, days] = new
+    rows[:, cases_near(reports, calendar) < FEWEST_CASES] = np.nan
+    return Curves(calendar, rows[:rates], rows[rates:])

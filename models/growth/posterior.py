@@ -1,0 +1,84 @@
+"""What every method and engine gives back: the posterior of a curve, day by day."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from epipress.plugin import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """On day t, the mixture Σₖ weights[k] · Normal(means[k, t], sds[k, t])."""
+
+    weights: Floats
+    means: Floats
+    sds: Floats
+
+    def below(self, threshold: float) -> float:
+        """The probability of being below `threshold` on the last day."""
+        return min(1.0, float(self.weights @ ndtr((threshold - self.means[:, -1]) / self.sds[:, -1])))
+
+    def quantiles(self, levels: Sequence[float]) -> Floats:
+        """A row for each level, by Newton's method on the probit of the distribution function, which is near linear."""
+        target = ndtri(np.asarray(levels))[:, None]
+        each = self.means + target[:, None] * self.sds
+        low, high, x = each.min(axis=1), each.max(axis=1), self.weights @ each
+        for _ in range(50):
+            z = (x[:, None] - self.means) / self.sds
+            probit = ndtri(np.clip(self.weights @ ndtr(z), 1e-12, 1 - 1e-12))
+            miss = probit - target
+            slope = self.weights @ (np.exp(-0.5 * z**2) / self.sds) * np.exp(0.5 * probit**2)
+            low, high = np.where(miss < 0, x, low), np.where(miss > 0, x, high)
+            newton = x - miss / np.maximum(slope, 1e-100)
+            x = np.where((low <= newton) & (newton <= high), newton, (low + high) / 2)
+            if np.abs(miss).max() < 0.01:
+                break
+        return np.asarray(x)
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """A row for each draw, and a column for each day."""
+
+    values: Floats
+
+    def below(self, threshold: float) -> float:
+        return float(np.mean(self.values[:, -1] < threshold))
+
+    def quantiles(self, levels: Sequence[float]) -> Floats:
+        return np.quantile(self.values, levels, axis=0)
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """The worst over the hyperparameters and the last day's growth rate."""
+
+    r_hat: float
+    effective_draws: float
+    divergences: int
+    draws: int
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    rate: Mixture | Draws
+    """b(t), the daily growth rate."""
+    level: Mixture | Draws
+    """The logarithm of the fitted daily count."""
+    diagnostics: Diagnostics | None = None
+
+
+def normalise(log_weights: Floats) -> Floats:
+    weights = np.exp(log_weights - log_weights.max())
+    return np.asarray(weights / weights.sum())
+
+
+def thin(weights: Floats, most: int) -> tuple[Ints, Floats]:
+    """At most `most` indices, with new weights, that stand for them all: systematic resampling with no randomness."""
+    if len(weights) <= most:
+        return np.arange(len(weights)), weights
+    chosen, times = np.unique(np.searchsorted(np.cumsum(weights), (np.arange(most) + 0.5) / most), return_counts=True)
+    return chosen, times / most

@@ -1,0 +1,108 @@
+"""One region's report: today's call, the whole history, and the calls of the past twelve weeks."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from epipress.plugin import Context, Quantity, Region, Report, Table, Withheld
+
+from . import figures, history, published, testing
+from .calls import Call, make_call, past_calls
+from .history import Curves
+from .options import GrowthOptions
+from .track_record import record
+from .verdicts import Chances, doubling_days, reproduction_number
+
+
+def tested_region(region: Region) -> Region:
+    return [region, *testing.ancestors_with_tests(region)][-1]
+
+
+def fit(region: Region, options: GrowthOptions, context: Context) -> Report:
+    tested = tested_region(region)
+    call = make_call(region, tested, options, context.rng, whole=True)
+    latest = Curves.of(call.window.calendar, call.posterior) if call.posterior else None
+    recent_days = history.recent_days(call.reports)
+    recent_cases = round(history.cases_near(call.reports, call.reports.ends[-1:])[0])
+    if options.method == "default":
+        curves = history.whole(call.reports, latest)
+    else:
+        curves = latest or Curves.of(call.reports.calendar, published.fit(call.reports))
+    if np.isnan(curves.rate).all():
+        raise Withheld("too_scattered", needed=history.FEWEST_CASES, days=recent_days)
+
+    mean, sd = context.disease.generation_mean, context.disease.generation_sd
+    generation = (mean, sd) if mean and sd else None
+    charts = figures.curve_charts(curves, call.reports, generation, current=latest is not None)
+    quantities = headline_numbers(latest, call.chances, generation) if latest and call.chances else {}
+    weeks = testing.weeks_to(tested, call.day) if latest else None
+    if weeks and (chart := figures.tests_chart(region, weeks)):
+        charts.append(chart)
+    tests = describe_tests(region, weeks) if weeks else None
+    if tests and tests["own"] and tests["positivity"] is not None:
+        quantities["positivity"] = Quantity(tests["positivity"], unit="percent")
+
+    past = past_calls(region, options)
+    facts = describe_call(call, options) | {
+        "recent_cases": recent_cases,
+        "recent_days": recent_days,
+        "tests": tests,
+        "charts": [chart.name for chart in charts],
+    }
+    return Report(
+        quantities,
+        charts,
+        [figures.daily_table(curves, generation)],
+        facts,
+        verdicts=[each.verdict for each in (*past, call)],
+        record=record(region, past),
+    )
+
+
+def backtest(region: Region, options: GrowthOptions, context: Context) -> list[Table]:
+    call = make_call(region, tested_region(region), options, context.rng)
+    if call.chances is None:
+        raise Withheld("too_few_now")
+    row = {"reference_date": region.as_of, "location": region.location, "p_growing": call.chances.growing}
+    return [Table("trend", {name: np.array([value]) for name, value in row.items()})]
+
+
+def headline_numbers(latest: Curves, chances: Chances, generation: figures.Generation | None) -> dict[str, Quantity]:
+    rates = latest.rate[[3, 1, 5], -1]
+    median, lower, upper = rates.tolist()
+    quantities = {"growth_rate": Quantity(median, lower, upper, "percent")}
+    if doubling := doubling_days(quantities["growth_rate"], chances.growing):
+        quantities["doubling_days"] = doubling
+    if generation:
+        quantities["rt"] = Quantity(*reproduction_number(rates, *generation).tolist())
+    quantities["p_growing"] = Quantity(chances.growing, unit="percent")
+    quantities["p_declining"] = Quantity(chances.declining_beyond_tests, unit="percent")
+    return quantities
+
+
+def describe_call(call: Call, options: GrowthOptions) -> dict[str, Any]:
+    diagnostics = call.posterior.diagnostics if call.posterior else None
+    first_week = published.log_counts(call.window.counts[:3]).mean()
+    return {
+        "verdict": call.code,
+        "day": call.day,
+        "since": np.datetime64(int(call.window.calendar[0]), "D"),
+        "method": options.method,
+        "p_growing_beyond_tests": call.chances.growing_beyond_tests if call.chances else None,
+        "starts_too_high": options.method == "published" and bool(first_week > published.INTERCEPT[1] + 1),
+        "sampler": asdict(diagnostics) if diagnostics else None,
+    }
+
+
+def describe_tests(region: Region, weeks: testing.Weeks) -> dict[str, Any]:
+    tests, positives = float(weeks.tests[-1]), float(weeks.positives[-1])
+    return {
+        "own": weeks.source.id == region.id,
+        "source": weeks.source.name,
+        "week_end": weeks.ends[-1],
+        "last_week": tests if tests > 0 else None,
+        "change": weeks.ratio - 1 if weeks.ratio else None,
+        "positivity": positives / tests if tests > 0 and positives >= 0 else None,
+        "impossible": list(weeks.impossible),
+    }

@@ -1,0 +1,67 @@
+"""From a growth rate's posterior to the things that readers are told."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from epipress.plugin import Floats, Quantity, Tone
+
+from .posterior import Draws, Mixture
+
+SURE, PROBABLE = 0.95, 0.75
+SIGNS = {"default": (0.6, 0.6), "published": (0.5, PROBABLE)}
+"""The least probability of decline, and of growth, that is more than inconclusive. The study judged only declines."""
+LONGEST_DOUBLING = 365
+
+DECLINE = ("declining", "probably_declining", "signs_of_decline", "fewer_tests")
+GROWTH = ("growing", "probably_growing", "signs_of_growth", "more_tests")
+TONES: dict[str, Tone] = {
+    "declining": "falling",
+    "probably_declining": "likely-falling",
+    "growing": "rising",
+    "probably_growing": "likely-rising",
+}
+
+
+@dataclass(frozen=True)
+class Chances:
+    """That reported cases are growing, and that they grow or decline by more than a change in testing explains."""
+
+    growing: float
+    growing_beyond_tests: float
+    declining_beyond_tests: float
+
+    @classmethod
+    def of(cls, rate: Mixture | Draws, test_ratio: float | None) -> Self:
+        """Where tests fell, a decline must beat log(ratio) / 7 a day. Where they rose, growth must."""
+        drift = float(np.log(test_ratio or 1)) / 7
+        return cls(1 - rate.below(0), 1 - rate.below(max(drift, 0)), rate.below(min(drift, 0)))
+
+    def verdict(self, method: str) -> str:
+        sides = (
+            (DECLINE, self.declining_beyond_tests, 1 - self.growing),
+            (GROWTH, self.growing_beyond_tests, self.growing),
+        )
+        for (codes, adjusted, raw), signs in zip(sides, SIGNS[method], strict=True):
+            for code, met in zip(codes, (adjusted > SURE, adjusted > PROBABLE, adjusted > signs), strict=False):
+                if met:
+                    return code
+            if raw > signs and adjusted <= 0.5:
+                return codes[-1]
+        return "inconclusive"
+
+
+def doubling_days(rate: Quantity, p_growing: float) -> Quantity | None:
+    """ln 2 / b, negative for a halving time. It has an interval only where b's lies to one side of zero."""
+    if max(p_growing, 1 - p_growing) <= PROBABLE or abs(rate.value) * LONGEST_DOUBLING < np.log(2):
+        return None
+    days = float(np.log(2))
+    if rate.lower is None or rate.upper is None or rate.lower <= 0 <= rate.upper:
+        return Quantity(days / rate.value, unit="days")
+    return Quantity(days / rate.value, days / rate.upper, days / rate.lower, "days")
+
+
+def reproduction_number(rate: Floats, mean: float, sd: float) -> Floats:
+    """R = (1 + b·sd²/mean)^(mean²/sd²) for a gamma generation interval (Wallinga and Lipsitch 2007)."""
+    return np.asarray(np.maximum(1 + rate * sd**2 / mean, 0) ** (mean**2 / sd**2))
