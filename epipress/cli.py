@@ -111,6 +111,7 @@ def main() -> None:
 @main.command()
 @selection
 @click.option("--output", metavar="DIR", help="Where the site goes. Default: output.")
+@click.option("--url", metavar="URL", help="The site's public address, for the feed, sitemap and social cards.")
 @running
 @click.option("--strict", is_flag=True, default=None, help="Fail if a fit or download fails, or the data shrink.")
 def build(**flags: Any) -> None:

@@ -61,8 +61,8 @@ def backtest(project: Project, first: date, last: date, every: int, output: Path
 
 
 def _days_with_data(dataset: Dataset, first: date, last: date, every: int) -> list[date]:
-    start: date = min(series.dates[0] for region in dataset.values() for series in region.series.values()).item()
-    end: date = dataset.as_of.item()
+    earliest = min(series.dates[0] for region in dataset.values() for series in region.series.values())
+    start, end = (date.fromisoformat(str(day)) for day in (earliest, dataset.as_of))
     steps = range(0, (min(last, end) - first).days + 1, every)
     days = [day for step in steps if (day := first + timedelta(step)) >= start]
     if not days:

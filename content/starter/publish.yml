@@ -1,0 +1,59 @@
+# Builds the site and publishes it. Once, in the repository's Settings > Pages, set Source to "GitHub Actions".
+name: Publish
+
+on:
+  push:
+    branches: [main, master]
+  schedule:
+    - cron: "17 5 * * *" # daily, UTC: sources given as URLs are fetched again
+  workflow_dispatch:
+    inputs:
+      lenient:
+        description: Publish even if a fit fails, a download fails, or the data have shrunk
+        type: boolean
+        default: false
+
+permissions:
+  contents: read
+  pages: write
+  id-token: write
+
+concurrency:
+  group: pages
+  cancel-in-progress: false
+
+env:
+  # Where epipress is installed from. End it with @COMMIT to hold one version.
+  EPIPRESS: "EPIPRESS_GIT_URL"
+
+jobs:
+  publish:
+    runs-on: ubuntu-latest
+    environment:
+      name: github-pages
+      url: ${{ steps.deploy.outputs.page_url }}
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.12"
+      - name: Install epipress
+        run: pip install "${EPIPRESS:?Set EPIPRESS in this workflow to the git URL of epipress}"
+      - uses: actions/cache@v4
+        with:
+          path: .epipress-cache
+          # A key is never written twice, so each run saves a new one and starts from the latest.
+          key: epipress-${{ github.run_id }}-${{ github.run_attempt }}
+          restore-keys: epipress-
+      - id: pages
+        uses: actions/configure-pages@v5
+      - name: Build
+        env:
+          SITE_URL: ${{ steps.pages.outputs.base_url }}
+          STRICT: ${{ !inputs.lenient && '--strict' || '' }}
+        run: epipress build --url "$SITE_URL" --output output --cache .epipress-cache $STRICT
+      - uses: actions/upload-pages-artifact@v4
+        with:
+          path: output
+      - id: deploy
+        uses: actions/deploy-pages@v4
