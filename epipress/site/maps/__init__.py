@@ -18,11 +18,11 @@ def draw_map(source: MapSource, cards: Sequence[Card]) -> Map:
     # A site without a map need not load matplotlib for it.
     from epipress.site.maps.outlines import outlines
 
-    join = best_join(source, read_layers(source), cards)
+    # Antarctica would take a sixth of a world map.
+    layers = [[one for one in layer if one.northernmost > ANTARCTIC] or layer for layer in read_layers(source)]
+    join = best_join(source, layers, cards)
     pairs = list(zip(join.features, join.region_ids, strict=True))
-    # An empty Antarctica would take a sixth of a world map.
-    pairs = [(feature, region) for feature, region in pairs if region or feature.northernmost > ANTARCTIC] or pairs
-    view_box, drawn = outlines(project([feature for feature, _ in pairs]), [bool(region) for _, region in pairs])
+    view_box, drawn = outlines(project(join.features), [bool(region) for region in join.region_ids])
     return Map(
         view_box=view_box,
         shapes=[Shape(path, pairs[index][0].name, pairs[index][1]) for index, path in drawn],

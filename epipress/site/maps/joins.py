@@ -23,6 +23,7 @@ Column: TypeAlias = dict[int, str]
 """One property's values, folded, by the index of the feature."""
 
 WHOLE_NUMBER = re.compile(r"0*(\d+)(\.0*)?")
+CODE = re.compile(r"[a-z]{1,3}|\d+")
 AGREEMENT = 0.95
 
 
@@ -79,11 +80,11 @@ def _join_layer(source: MapSource, features: Sequence[Feature], cards: Sequence[
     best_level: Sequence[Card] = []
     for level in _levels(cards):
         regions = _index(level)
-        matches = _by_columns(usable, regions) | _look_up(named, regions)
-        found = _regions_in(matches)
-        # Chance can match a few names or numbers, but not most.
-        convincing = found >= max(min(len(features), len(level)) / 2, min(len(features), 2))
-        if found > _regions_in(best) and (convincing or source.key is not None):
+        matches, by_name = _by_columns(usable, regions)
+        given = _look_up(named, regions)
+        matches |= given
+        convincing = _convincing(matches, by_name | given, len(features), len(level))
+        if _regions_in(matches) > _regions_in(best) and (convincing or source.key is not None):
             best, best_level = matches, level
 
     # A name that the site gives may point to any level, as for Greenland under Denmark.
@@ -100,6 +101,13 @@ def _join_layer(source: MapSource, features: Sequence[Feature], cards: Sequence[
     parents = {_parent(card) for card in shown if card.place.id in joined or not best_level}
     unmatched = [card.place.id for card in shown if card.place.id not in joined and _parent(card) in parents]
     return Join(features, [best.get(index) for index in range(len(features))], unmatched)
+
+
+def _convincing(matches: Matches, by_name: Matches, features: int, regions: int) -> bool:
+    """Short codes often match by chance (half of the US states' are also countries'), and names seldom do."""
+    possible = min(features, regions)
+    enough = _regions_in(matches) >= 0.75 * possible or _regions_in(by_name) >= 0.2 * possible
+    return enough and _regions_in(matches) >= min(features, 2)
 
 
 def _named(source: MapSource, columns: Mapping[str, Column]) -> dict[int, str]:
@@ -152,20 +160,23 @@ def _regions_in(matches: Matches) -> int:
     return len(set(matches.values()))
 
 
-def _by_columns(columns: Sequence[Column], regions: Mapping[str, str]) -> Matches:
-    """The matches of the best property, with gaps filled by others that agree with it."""
+def _by_columns(columns: Sequence[Column], regions: Mapping[str, str]) -> tuple[Matches, Matches]:
+    """The matches of the best property, with gaps filled by others that agree with it; and the best by name alone."""
     found = [({i: regions[label] for i, label in column.items() if label in regions}, column) for column in columns]
     found.sort(key=lambda pair: (-_regions_in(pair[0]), len(pair[0])))
-    # Row numbers can pass for codes, so numbers are trusted only if names do not contradict them.
-    worded = next((matches for matches, column in found if not all(column[i].isdigit() for i in matches)), {})
+    by_name = (
+        {i: region for i, region in matches.items() if not CODE.fullmatch(column[i])} for matches, column in found
+    )
+    worded = max(by_name, key=_regions_in, default={})
     best: Matches = {}
     for matches, _ in found:
         if not best:
+            # Row numbers can pass for codes, so codes are trusted only if names do not contradict them.
             best = dict(matches) if _regions_in(worded) < 3 or _agree(matches, worded) else {}
         elif _agree(matches, best):
             claims = Counter([*matches.values(), *best.values()])
             best = {index: region for index, region in matches.items() if claims[region] == 1} | best
-    return best
+    return best, worded
 
 
 def _agree(one: Matches, other: Matches) -> bool:
