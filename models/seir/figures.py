@@ -1,0 +1,57 @@
+"""The default method's charts."""
+
+import numpy as np
+
+from epipress.plugin import Band, Chart, Floats, Line, Periods, Points
+
+from .layout import panel_name
+from .projection import Projection
+from .recent import Fit
+
+PANEL_DRAWS = 400
+# Beyond this ratio of the scenario's highest level to today's, a linear axis would flatten the data to nothing.
+WIDEST_LINEAR = 20
+
+
+def panels(periods: Periods, fit: Fit, shares: list[float], rng: np.random.Generator) -> list[Chart]:
+    """For each ascertainment, the reports that the fit expects against those that it saw and those held out."""
+    shown, held_out = slice(fit.reports.start, None), slice(fit.reports.stop, None)
+    dates, days = periods.dates[shown], periods.days[shown]
+    observed = [_per_day("fitted", periods, fit.reports)]
+    if fit.reports.stop < len(periods):
+        observed.append(_per_day("held_out", periods, held_out))
+    charts = []
+    for share in shares:
+        projection = Projection.draw(fit, rng, PANEL_DRAWS, share, dates[-1])
+        lower, upper = np.quantile(projection.reports(rng, dates, days), [0.025, 0.975], axis=1) / days
+        middle = np.median(projection.expected(dates, days), axis=1) / days
+        layers = [Band("range", dates, lower, upper), Line("model", dates, middle)]
+        charts.append(
+            Chart(panel_name(share), [*layers, *observed], y_unit="count", words="fit", facts={"share": share})
+        )
+    return charts
+
+
+def scenario_chart(periods: Periods, fit: Fit, curves: Floats) -> Chart:
+    """`curves` run from the last report's day."""
+    dates = periods.dates[-1] + np.arange(len(curves))
+    lowest, lower, middle, upper, highest = np.quantile(curves, [0.025, 0.25, 0.5, 0.75, 0.975], axis=1)
+    log_y = bool(highest.max() > WIDEST_LINEAR * (periods.counts / periods.days)[fit.reports].max())
+    return Chart(
+        "scenario",
+        [
+            Band("range", dates, lowest, highest),
+            Band("likely", dates, lower, upper),
+            Line("model", dates, middle),
+            _per_day("fitted", periods, fit.reports),
+        ],
+        y_unit="count",
+        log_y=log_y,
+        y_range=(1 if log_y else 0, None),
+        facts={"log_scale": log_y},
+    )
+
+
+def _per_day(name: str, periods: Periods, which: slice) -> Points:
+    colour = "secondary" if name == "held_out" else "observed"
+    return Points(name, periods.dates[which], periods.counts[which] / periods.days[which], colour=colour)

@@ -1,0 +1,105 @@
+"""From parameters to expected reports: the default method's SEIR model of a recent window."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epipress.plugin import Floats, Ints
+
+from .solver import onsets, solve
+
+# The rows of an array of parameters, which has a column for each run.
+LOG_CASES, LOG_LATENT, LOG_INFECTIOUS = range(3)
+KNOTS = 3
+WEEKDAYS, GROWTH = slice(3, 10), slice(10, None)
+# With no transmission at all, cases fall at the slower of σ and γ. Growth is held just short of that.
+FASTEST_FALL = 0.95
+FEWEST_SUSCEPTIBLE = 0.01
+TINY = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """`counts[i]` were reported in the `days[i]` days before day `ends[i]`, counting from the window's start."""
+
+    ends: Ints
+    days: Ints
+    counts: Floats
+    earlier_cases: float
+    population: float
+
+    @property
+    def length(self) -> int:
+        return int(self.ends[-1])
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """Outbreaks that start with the window, each with its own parameters.
+
+    The parameters are the reported cases a day at the start, the latent and infectious periods, the weekday effects,
+    and the growth rate r at evenly spaced knots. Between knots r is a straight line, and after the window it is held.
+    Counts fix r far better than they fix β, which therefore follows from it.
+    """
+
+    window: Window
+    parameters: Floats
+    ascertainment: Floats
+
+    @property
+    def lowest_growth(self) -> Floats:
+        slowest: Floats = np.exp(-self.parameters[[LOG_LATENT, LOG_INFECTIOUS]].max(axis=0))
+        return -FASTEST_FALL * slowest
+
+    def start(self) -> Floats:
+        """(S, E, I, R), already growing steadily:  σE = cases / a,  I = σE / (r + γ),  S = N − E − earlier cases / a."""
+        population = self.window.population
+        sigma, gamma = self._stage_rates()
+        exposed = np.exp(self.parameters[LOG_CASES]) / self.ascertainment / sigma
+        infectious = sigma * exposed / (self._growth(np.zeros(1))[0] + gamma)
+        past_onset = np.maximum(self.window.earlier_cases / self.ascertainment, infectious)
+        susceptible = np.maximum(population - exposed - past_onset, FEWEST_SUSCEPTIBLE * population)
+        # R feeds back into nothing. Counting it from zero keeps small daily rises from being lost in rounding.
+        return np.array([susceptible, exposed, infectious, np.zeros_like(exposed)])
+
+    def beta(self, times: Floats) -> Floats:
+        """(r + σ)(r + γ) N / (σS), by time and run: what gives growth r among those susceptible at the start."""
+        (sigma, gamma), growth = self._stage_rates(), self._growth(times)
+        return np.asarray((growth + sigma) * (growth + gamma) / sigma * self.window.population / self.start()[0])
+
+    def rates(self) -> Floats:
+        """β at the window's end, σ, γ and R0 = β / γ."""
+        beta, (sigma, gamma) = self.beta(np.array([self.window.length], float))[0], self._stage_rates()
+        return np.array([beta, sigma, gamma, beta / gamma])
+
+    def trend(self, days: int) -> Floats:
+        """Reported cases, a ∫σE, by day and run, without the weekday pattern."""
+        sigma, gamma = self._stage_rates()
+        path = solve(self.start(), self.beta(np.arange(days) + 0.5), sigma, gamma, self.window.population)
+        return np.maximum(self.ascertainment * onsets(path), TINY)
+
+    def expected(self, trend: Floats, ends: Ints, days: Ints) -> Floats:
+        """Reported cases by report and run: the trend times the weekday effects, summed over each report's days."""
+        effects = np.exp(self.parameters[WEEKDAYS])
+        day = np.arange(ends.max())
+        covers = (day < ends[:, None]) & (day >= (ends - days)[:, None])
+        totals: Floats = covers.astype(float) @ (trend[day] * (effects / effects.mean(axis=0))[day % 7])
+        return totals
+
+    def _stage_rates(self) -> Floats:
+        return np.exp(-self.parameters[[LOG_LATENT, LOG_INFECTIOUS]])
+
+    def _growth(self, times: Floats) -> Floats:
+        knots = np.linspace(0, self.window.length, KNOTS)
+        weights = np.array([np.interp(times, knots, unit) for unit in np.eye(KNOTS)]).T
+        return np.maximum(weights @ self.parameters[GROWTH], self.lowest_growth)
+
+
+def stage_lengths(generation_mean: float, generation_sd: float | None, incubation: float | None) -> tuple[float, float]:
+    """Latent and infectious periods L and D that give the generation interval: mean L + D, variance L² + D².
+
+    No L and D give a variance below mean² / 2, where they are equal. L is the shorter, and at most the incubation.
+    """
+    gap = np.sqrt(max(2 * (generation_sd or 0) ** 2 - generation_mean**2, 0))
+    latent = min(max((generation_mean - gap) / 2, generation_mean / 5), incubation or np.inf)
+    return float(latent), float(generation_mean - latent)
