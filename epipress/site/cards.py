@@ -1,0 +1,105 @@
+"""A region in brief: its verdict, its latest counts and how the verdict has changed."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from epipress.counts.regions import Region
+from epipress.counts.series import SERIES_NAMES, Series
+from epipress.reports import Verdict
+from epipress.site.figures import sparkline
+from epipress.site.press import Press
+from epipress.site.values import Card, Place, Section
+from epipress.site.weekly import WEEKS_IN_SPARKLINE, cleaned_weeks, latest_week
+from epipress.site.words import humanised
+
+TONES = ("rising", "likely-rising", "unclear", "likely-falling", "falling", "none", "stale")
+"""A verdict's tone, or "none" for no estimate, or "stale" where reporting has stopped."""
+
+
+def make_card(press: Press, region: Region, sections: Sequence[Section]) -> Card:
+    reported = reported_series(region)
+    weeks = {series.name: latest_week(series, region.population) for series in reported}
+    main = weeks[reported[0].name] if reported else None
+    lead = lead_section(press, sections)
+    calls = [_call(press, lead.model, verdict) for verdict in lead.verdicts] if lead else []
+    if calls:
+        tone, label = calls[-1]["tone"], calls[-1]["label"]
+    else:
+        tone = "stale" if main and main["stale"] else "none"
+        label = press.say(f"tones.{tone}")
+    trend = cleaned_weeks(reported[0], press.site.as_of, WEEKS_IN_SPARKLINE) if reported else np.array([])
+    facts = {
+        "tone": tone,
+        "label": label,
+        "headline": (lead.parts.get("headline") or lead.reason) if lead else "",
+        "lead": lead.model if lead else None,
+        "key_numbers": lead.parts.get("key_numbers", []) if lead else [],
+        "calls": calls,
+        "weeks": weeks,
+        "main": main,
+        "population": region.population,
+        "sparkline": sparkline(trend) if np.isfinite(trend).sum() > 1 else "",
+        "exports": [name for section in sections for name in section.parts.get("exports", ())],
+    }
+    codes = [code for code in (region.code, *region.other_codes) if code]
+    brief = [replace(section, parts={}, files={}) for section in sections]
+    return Card(Place(region.id, region.name), codes, region.aggregate, brief, facts)
+
+
+def reported_series(region: Region) -> list[Series]:
+    """Cases first, where there are any."""
+    return [region.series[name] for name in SERIES_NAMES if len(region.series.get(name, ()))]
+
+
+def lead_section(press: Press, sections: Sequence[Section]) -> Section | None:
+    """The first with verdicts, or else the first that would have had them."""
+    with_verdicts = [section for section in sections if section.verdicts]
+    candidates = with_verdicts or [s for s in sections if press.words.of_model(s.model).get("verdicts")]
+    return candidates[0] if candidates else None
+
+
+def changes(card: Card) -> list[dict[str, Any]]:
+    """Each week's call that differs from the call a week before, oldest first."""
+    return [
+        {"place": card.place, "before": before, "after": after, "latest": after is card.facts["calls"][-1]}
+        for before, after in pairwise(card.facts["calls"])
+        if before["label"] != after["label"] and "none" not in (before["tone"], after["tone"])
+    ]
+
+
+def as_row(card: Card) -> dict[str, Any]:
+    """What the templates know of a region in a table."""
+    lead = next((section for section in card.sections if section.model == card.facts["lead"]), None)
+    return {
+        **card.facts,
+        "id": card.place.id,
+        "name": card.place.name,
+        "aggregate": card.aggregate,
+        "rank": TONES.index(card.facts["tone"]),
+        "q": dict(lead.quantities) if lead else {},
+        "failed": any(section.status == "failed" for section in card.sections),
+    }
+
+
+def ranked(cards: Sequence[Card]) -> list[dict[str, Any]]:
+    """Rows by the latest week's count, highest first."""
+
+    def order(card: Card) -> tuple[float, str]:
+        count = (card.facts["weeks"].get("cases") or card.facts["main"] or {}).get("count")
+        return (np.inf if count is None else -count, card.place.id)
+
+    return [as_row(card) for card in sorted(cards, key=order)]
+
+
+def _call(press: Press, model: str, verdict: Verdict) -> dict[str, Any]:
+    words = press.words.of_model(model)
+    return {
+        "date": verdict.date,
+        "code": verdict.code,
+        "tone": "none" if verdict.code in (words.get("unestimated") or ()) else verdict.tone,
+        "label": words.say("verdicts", verdict.code, scope={}, default=humanised(verdict.code)),
+    }

@@ -1,0 +1,129 @@
+"""The front page, and the search index and feed that go with it."""
+
+import json
+import uuid
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from anyascii import anyascii
+
+from epipress.site.cards import TONES, as_row, changes, ranked
+from epipress.site.maps import MapSource, draw_map
+from epipress.site.press import Press
+from epipress.site.values import Card, Files
+
+MOST_ROWS = 400
+MOST_FEED_ENTRIES = 300
+MOST_NAMED_IN_WARNING = 12
+
+
+def render_front(press: Press, cards: Sequence[Card], source: MapSource | None) -> tuple[Files, list[str]]:
+    """`cards` are in order of id."""
+    focus, level = top_level(cards)
+    rows = ranked(level)
+    places = [row for row in rows if not row["aggregate"]]
+    by_id = {card.place.id: card for card in cards}
+    drawn, warnings = _map(source, by_id, {row["id"] for row in rows}) if source else (None, [])
+    recent = [change for row in places for change in changes(by_id[row["id"]]) if change["latest"]]
+    counted = Counter(row["tone"] for row in places)
+    files = press.page(
+        "front",
+        "index",
+        focus=as_row(focus) if focus else None,
+        rows=places[:MOST_ROWS] + [row for row in rows if row["aggregate"]],
+        places=len(places),
+        rows_left_out=max(len(places) - MOST_ROWS, 0),
+        tally={tone: counted[tone] for tone in TONES},
+        totals=_totals(places),
+        map=drawn,
+        changes=recent,
+        failures=[as_row(card) for card in cards if any(section.status == "failed" for section in card.sections)],
+        exports=sorted({name for card in cards for name in card.facts["exports"]}),
+    )
+    if len(places) > MOST_ROWS:
+        files |= press.page("all-regions", "all-regions", rows=rows)
+    return files | {"static/regions.js": _search_index(by_id), "feed.xml": _feed(press, by_id)}, warnings
+
+
+def top_level(cards: Sequence[Card]) -> tuple[Card | None, list[Card]]:
+    """The region that the whole site is about, if there is one, and the regions that the front page lists."""
+    ids = {card.place.id for card in cards}
+    parents = {
+        card.place.id: next((above for above in _ancestors(card.place.id) if above in ids), None) for card in cards
+    }
+    top = [card for card in cards if parents[card.place.id] is None]
+    proper = [card for card in top if not card.aggregate] or top
+    if len(proper) != 1:
+        return None, top
+    below = [card for card in cards if parents[card.place.id] == proper[0].place.id]
+    return proper[0], below + [card for card in top if card is not proper[0]] if below else top
+
+
+def _ancestors(region_id: str) -> list[str]:
+    """Nearest first."""
+    parts = region_id.split("/")
+    return ["/".join(parts[:depth]) for depth in range(len(parts) - 1, 0, -1)]
+
+
+def _totals(rows: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The latest week summed over the regions, leaving out those that have stopped reporting or revised downwards."""
+    totals = []
+    for name in ("cases", "deaths"):
+        counts = [row["weeks"][name]["count"] for row in rows if name in row["weeks"]]
+        if usable := [count for count in counts if count is not None and count >= 0]:
+            totals.append({"name": name, "count": sum(usable), "regions": len(usable)})
+    return totals
+
+
+def _map(source: MapSource, by_id: dict[str, Card], listed: set[str]) -> tuple[dict[str, Any] | None, list[str]]:
+    drawn = draw_map(source, list(by_id.values()))
+    missing = [by_id[region_id].place for region_id in drawn.unmatched_regions]
+    warnings = []
+    if missing:
+        names = ", ".join(place.name for place in missing[:MOST_NAMED_IN_WARNING])
+        more = f" and {len(missing) - MOST_NAMED_IN_WARNING} more" if len(missing) > MOST_NAMED_IN_WARNING else ""
+        warnings.append(f"The map has no shape for {names}{more}. If it spells one differently, add that to [aliases].")
+    shapes = [
+        {"path": shape.path, "name": shape.name, "card": by_id.get(shape.region_id or "")} for shape in drawn.shapes
+    ]
+    if not any(shape["card"] for shape in shapes):
+        return None, warnings
+    joined = {shape.region_id for shape in drawn.shapes if shape.region_id}
+    return {
+        "view_box": drawn.view_box,
+        "shapes": shapes,
+        "credit": drawn.credit,
+        "missing": missing,
+        "shows_listed": 2 * len(joined & listed) > len(joined),
+    }, warnings
+
+
+def _within(region_id: str, by_id: dict[str, Card]) -> str:
+    """The names of the regions above, which tell namesakes apart."""
+    return ", ".join(by_id[above].place.name for above in _ancestors(region_id) if above in by_id)
+
+
+def _search_index(by_id: dict[str, Card]) -> bytes:
+    """A script rather than JSON, which a page opened from a file may not fetch."""
+    entries = []
+    for region_id, card in by_id.items():
+        name = card.place.name
+        also = dict.fromkeys(spelling for spelling in (anyascii(name), *card.codes) if spelling != name)
+        entries.append([region_id, name, _within(region_id, by_id), card.facts["tone"], card.facts["label"], *also])
+    lines = ",\n".join(json.dumps(entry, separators=(",", ":")).replace("<", "\\u003c") for entry in entries)
+    return f"window.epipressRegions = [\n{lines}\n];\n".encode()
+
+
+def _feed(press: Press, by_id: dict[str, Card]) -> bytes:
+    site_id = uuid.uuid5(uuid.NAMESPACE_URL, press.url or f"epipress:{press.site.title}")
+    found = [change for card in by_id.values() for change in changes(card)]
+    found.sort(key=lambda change: (-change["after"]["date"].astype(int), change["place"].id.count("/")))
+    entries = []
+    for change in found[:MOST_FEED_ENTRIES]:
+        place, after = change["place"], change["after"]
+        # The calls move on a day with each day's data. An id by the week keeps one change from being news seven times.
+        year, week, _ = after["date"].item().isocalendar()
+        entry_id = uuid.uuid5(site_id, f"{place.id} {year} {week} {after['code']}")
+        entries.append(change | {"id": entry_id, "within": _within(place.id, by_id)})
+    return press.templates.render("feed.xml", id=site_id, entries=entries).encode()

@@ -1,0 +1,82 @@
+"""The pages that are about no region: methods, sources, the track record and the site's own."""
+
+from collections.abc import Mapping, Sequence
+
+from markupsafe import Markup
+
+from epipress.reports import Outcome
+from epipress.site.blocks import Blocks
+from epipress.site.markdown import document, to_html
+from epipress.site.paths import model_folder
+from epipress.site.press import Press
+from epipress.site.sections import assets_of, reason_for, render_report
+from epipress.site.values import Card, Credit, Files
+
+
+def method_pages(press: Press) -> Files:
+    models = [press.about(model) for model in press.site.models]
+    reading = to_html(press.templates.render("parts/reading.md"), "templates/parts/reading.md")
+    files = press.page("methods", "methods/index", models=models, reading=reading)
+    for about in models:
+        if about["has_method"]:
+            name = f"models/{about['model']}/method.md"
+            stem = f"{model_folder(about['model'])}/index"
+            files |= _document(press, stem, press.templates.source(name), name, about["title"], is_method=True)
+    return files
+
+
+def own_pages(press: Press) -> Files:
+    files: Files = {}
+    for stem, (title, page) in press.pages.items():
+        files |= _document(press, stem, page.text, f"{page.name}.md", title, is_method=False)
+    return files
+
+
+def sources_page(press: Press, credits: Sequence[Credit]) -> Files:
+    """Files from one publisher under one licence stand together."""
+    groups: dict[tuple[str | None, str | None, str | None, bool], list[Credit]] = {}
+    for credit in dict.fromkeys(credits):
+        groups.setdefault((credit.credit, credit.licence, credit.link, credit.simulated), []).append(credit)
+    return press.page("sources", "sources", groups=list(groups.values()))
+
+
+def track_record_page(press: Press, outcomes: Mapping[str, Outcome], cards: Sequence[Card]) -> Files:
+    if not press.site.has_track_record:
+        return {}
+    names = {card.place.id: card.place.name for card in cards}
+    files: Files = {}
+    parts = []
+    for model, outcome in outcomes.items():
+        part = press.about(model)
+        if outcome.report is None:
+            part["reason"] = reason_for(press, model, outcome, {})
+        else:
+            blocks = Blocks(press, model, press.words.of_model(model), outcome.report, "track-record", {}, names)
+            html, markdown = render_report(press, blocks, model, outcome.report, "track_record.md")
+            part |= {"html": Markup(html), "markdown": Markup(markdown), "downloads": blocks.downloads}
+            part["assets"] = assets_of(press, model) if blocks.has_app else []
+            files |= blocks.files
+        parts.append(part)
+    return files | press.page("track-record", "track-record/index", parts=parts)
+
+
+def static_files(press: Press) -> Files:
+    files = {name: data for name, data in press.theme.items() if name.startswith("static/")}
+    for model in press.site.models:
+        own = f"models/{model}"
+        static = [name for name in press.theme if name.startswith(f"{own}/static/")]
+        files |= {model_folder(model) + name.removeprefix(own): press.theme[name] for name in static}
+    return files
+
+
+def _document(press: Press, stem: str, text: str, where: str, fallback: str, is_method: bool) -> Files:
+    title, html = document(text, where)
+    return press.page(
+        "document",
+        stem,
+        title=title or fallback,
+        has_title=title is not None,
+        html=html,
+        markdown=Markup(text.replace("/method.md", "/index.md") if is_method else text),
+        is_method=is_method,
+    )

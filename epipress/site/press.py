@@ -1,0 +1,70 @@
+"""A theme made ready for one site: what every kind of page is rendered with."""
+
+import re
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from epipress.site.formats import Formats
+from epipress.site.markdown import document
+from epipress.site.paths import file_stem, region_link, root_from
+from epipress.site.templating import Templates
+from epipress.site.values import Files, Page, Site
+from epipress.site.words import Library, humanised
+
+RESERVED_STEMS = {"index", "404", "all-regions", "sources"}
+
+
+class Press:
+    def __init__(self, theme: Files, site: Site) -> None:
+        self.theme, self.site = theme, site
+        self.templates = Templates(theme)
+        self.words = Library(self.templates)
+        self.formats = Formats(self.words.shared("formats").table)
+        self.url = site.url.rstrip("/") + "/" if site.url else None
+        scope = {"site": site, "disease": site.disease, "as_of": site.as_of}
+        self.templates.share(scope, self.formats.filters() | {"link": region_link})
+        self.templates.share(
+            {
+                "say": self.say,
+                "site_title": site.title or self.say("default_title"),
+                "site_url": self.url,
+                "own_pages": [{"stem": stem, "title": title} for stem, (title, _) in self.pages.items()],
+                "has_custom_style": "static/custom.css" in theme,
+            },
+            {},
+        )
+
+    def say(self, key: str, /, **values: Any) -> str:
+        """A phrase of templates/words/site.toml."""
+        return self.words.shared("site").say(*key.split("."), scope=values, default=key)
+
+    def about(self, model: str, scope: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """How pages name a model."""
+        words = self.words.of_model(model)
+        title = words.say("title", scope={}, default=humanised(model))
+        return {
+            "model": model,
+            "title": title,
+            "question": words.say("question", scope=scope or {}, default=title),
+            "has_method": f"models/{model}/method.md" in self.theme,
+        }
+
+    @cached_property
+    def pages(self) -> dict[str, tuple[str, Page]]:
+        """The site's own pages with their titles, by the stem of the file that each becomes."""
+        found: dict[str, tuple[str, Page]] = {}
+        for page in self.site.pages:
+            stem = file_stem(page.name)
+            while stem in found or stem in RESERVED_STEMS:
+                stem += "-page"
+            title, _ = document(page.text.lstrip().partition("\n")[0], f"{page.name}.md")
+            found[stem] = (title or humanised(page.name), page)
+        return found
+
+    def page(self, template: str, stem: str, /, **values: Any) -> Files:
+        """<stem>.html and its Markdown twin, from the templates <template>.html and <template>.md."""
+        values |= {"root": root_from(stem), "path": f"{stem}.html"}
+        html = self.templates.render(f"{template}.html", **values)
+        markdown = re.sub(r"\n{3,}", "\n\n", self.templates.render(f"{template}.md", **values)).strip()
+        return {f"{stem}.html": html.encode(), f"{stem}.md": f"{markdown}\n".encode()}

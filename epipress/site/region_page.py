@@ -1,0 +1,102 @@
+"""A region's page and the downloads beside it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from epipress.charts import Bars, Chart
+from epipress.counts.regions import Region
+from epipress.counts.series import Series
+from epipress.reports import Report
+from epipress.site.blocks import Blocks
+from epipress.site.cards import as_row, make_card, ranked, reported_series
+from epipress.site.downloads import counts_csv, results_json
+from epipress.site.paths import region_folder
+from epipress.site.press import Press
+from epipress.site.values import Card, Files, Place, Section
+from epipress.site.weekly import reported_weeks
+
+WEEKS_IN_TABLE = 6
+MOST_DAYS_DRAWN_SINGLY = 120
+
+
+def render_region(
+    press: Press, region: Region, sections: Sequence[Section], ancestors: Sequence[Place], children: Sequence[Card]
+) -> Files:
+    folder, card = region_folder(region.id), make_card(press, region, sections)
+    reported = reported_series(region)
+    files = {
+        f"{folder}/results.json": results_json(press.site, region, sections),
+        f"{folder}/counts.csv": counts_csv(region),
+    }
+    figures = {"html": "", "markdown": ""}
+    if not card.facts["calls"]:
+        # With no verdict there may be no other picture of the counts.
+        charts = [_chart(series) for series in reported[:2] if series.new[series.days > 0].any()]
+        blocks = Blocks(
+            press, "reported", press.words.shared("site"), Report(charts=charts), folder, {"region": card.place}
+        )
+        figures["html"], figures["markdown"] = blocks.render("section.md", charts=[chart.name for chart in charts])
+        files |= blocks.files
+    return files | press.page(
+        "region",
+        f"{folder}/index",
+        region=as_row(card),
+        ancestors=sorted(ancestors, key=lambda place: len(place.id)),
+        children=ranked(children),
+        sections=[_section(section) for section in sections if section.status == "ok"],
+        withheld=_by_reason([section for section in sections if section.status == "withheld"]),
+        failed=_by_reason([section for section in sections if section.status == "failed"]),
+        reported={kind: Markup(text) for kind, text in figures.items()},
+        recent_weeks=_recent_weeks(reported),
+        notes=_notes(press, region, card.place),
+    )
+
+
+def _section(section: Section) -> dict[str, Any]:
+    rendered = {kind: Markup(section.parts[kind]) for kind in ("html", "markdown")}
+    return {**section.parts, **rendered, "q": dict(section.quantities)}
+
+
+def _by_reason(sections: Sequence[Section]) -> list[dict[str, Any]]:
+    """Models that give one reason share one line."""
+    reasons = dict.fromkeys(section.reason for section in sections)
+    return [{"reason": reason, "models": [s.parts for s in sections if s.reason == reason]} for reason in reasons]
+
+
+def _recent_weeks(reported: Sequence[Series]) -> list[dict[str, Any]]:
+    if not reported:
+        return []
+    end = reported[0].dates[-1]
+    columns = np.array([reported_weeks(series, end, WEEKS_IN_TABLE)[::-1] for series in reported])
+    return [
+        {"end": end - 7 * back, "counts": counts.tolist()}
+        for back, counts in enumerate(columns.T)
+        if not np.isnan(counts).all()
+    ]
+
+
+def _chart(series: Series) -> Chart:
+    """Each report as a daily rate, or each week once single days would be too thin to see."""
+    span = int((series.dates[-1] - series.dates[0]).astype(int))
+    facts = {"series": series.name, "total": series.total[-1], "first": series.dates[0], "last": series.dates[-1]}
+    if span > MOST_DAYS_DRAWN_SINGLY:
+        weeks = span // 7 + 1
+        ends = series.dates[-1] - 7 * np.arange(weeks)[::-1]
+        bars = Bars("reported", ends, reported_weeks(series, series.dates[-1], weeks), 7)
+    else:
+        timed = series.days > 0
+        days = series.days[timed].astype(float)
+        bars = Bars("reported", series.dates[timed], series.new[timed] / days, days)
+    facts["weekly"] = span > MOST_DAYS_DRAWN_SINGLY
+    return Chart(series.name, [bars], y_unit="count", words="reported", facts=facts)
+
+
+def _notes(press: Press, region: Region, place: Place) -> list[str]:
+    scope = {"region": place}
+    notes = [press.words.note(note, scope) for note in region.notes]
+    for series in reported_series(region):
+        notes += [press.words.note(note, scope | {"series": series.name}) for note in series.periods.notes]
+    return [note for note in dict.fromkeys(notes) if note]

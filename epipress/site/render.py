@@ -1,0 +1,58 @@
+"""Reports in, the site's files out. Nothing here touches the disk, so it runs on any worker and can be cached."""
+
+from collections.abc import Mapping, Sequence
+
+from epipress.counts.regions import Region
+from epipress.reports import Outcome
+from epipress.site.cards import make_card
+from epipress.site.downloads import status_csv, summary_csv
+from epipress.site.front_page import render_front
+from epipress.site.maps import MapSource
+from epipress.site.other_pages import method_pages, own_pages, sources_page, static_files, track_record_page
+from epipress.site.paths import region_link
+from epipress.site.press import Press
+from epipress.site.region_page import render_region
+from epipress.site.sections import render_section
+from epipress.site.values import Card, Credit, Files, Place, Section, Site
+
+
+class Renderer:
+    """Make one for each worker: it compiles each template once."""
+
+    def __init__(self, theme: Files, site: Site) -> None:
+        self._press = Press(theme, site)
+
+    def section(self, place: Place, model: str, outcome: Outcome) -> Section:
+        return render_section(self._press, place, model, outcome)
+
+    def card(self, region: Region, sections: Sequence[Section]) -> Card:
+        return make_card(self._press, region, sections)
+
+    def region(
+        self, region: Region, sections: Sequence[Section], ancestors: Sequence[Place], children: Sequence[Card]
+    ) -> Files:
+        """`ancestors` and `children` are those that have pages."""
+        return render_region(self._press, region, sections, ancestors, children)
+
+    def front(
+        self,
+        cards: Sequence[Card],
+        credits: Sequence[Credit],
+        track_records: Mapping[str, Outcome],
+        map: MapSource | None,
+    ) -> tuple[Files, list[str]]:
+        """Everything that is site-wide, and warnings for whoever builds it."""
+        press, cards = self._press, sorted(cards, key=lambda card: card.place.id)
+        files, warnings = render_front(press, cards, map)
+        files |= method_pages(press) | own_pages(press) | sources_page(press, credits)
+        files |= track_record_page(press, track_records, cards)
+        pages = [path for path in files if path.endswith(".html")] + [region_link(card.place.id) for card in cards]
+        return {
+            **static_files(press),
+            **files,
+            "sitemap.xml": press.templates.render("sitemap.xml", pages=pages).encode(),
+            "404.html": press.templates.render("404.html").encode(),
+            "data/summary.csv": summary_csv(cards),
+            "data/status.csv": status_csv(cards),
+            ".nojekyll": b"",
+        }, warnings
