@@ -1,0 +1,107 @@
+"""Recoveries as cases after a random delay: R(t) = (1 − d) Σ new cases(s) × F(t − s + offset).
+
+With an offset of a half, a delay counts as its nearest whole day. With 0, as in the study, it is rounded up.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from epipress.plugin import Floats
+
+from .curves import Curves, best_discount, rmse
+
+Family: TypeAlias = Literal["exponential", "weibull", "gamma"]
+
+FAMILIES: tuple[Family, ...] = ("exponential", "weibull", "gamma")
+SHORTEST_MEAN = 1.0
+SHAPES = {"exponential": (1.0, 1.0), "weibull": (0.6, 25.0), "gamma": (0.4, 400.0)}
+"""From an sd of about 1.6 times the mean to a twentieth of it."""
+
+
+@dataclass(frozen=True)
+class Delay:
+    family: Family
+    mean: float
+    shape: float = 1.0
+    offset: float = 0.0
+
+    @property
+    def scale(self) -> float:
+        return self.mean / (math.gamma(1 + 1 / self.shape) if self.family == "weibull" else self.shape)
+
+    def done_by(self, days: int) -> Floats:
+        """The distribution function F on each of so many days from confirmation."""
+        from scipy.special import gammainc
+
+        scaled = (np.arange(days) + self.offset) / self.scale
+        done: Floats = gammainc(self.shape, scaled) if self.family == "gamma" else -np.expm1(-(scaled**self.shape))
+        return done
+
+    def resolved(self, curves: Curves) -> Floats:
+        """The cases whose delay has passed, on each day that is compared."""
+        days = len(curves.cases)
+        return np.convolve(curves.new_cases, self.done_by(days))[curves.start : days]
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    delay: Delay
+    discount: float
+    curve: Floats
+    rmse: float
+
+
+def evaluate(delay: Delay, curves: Curves) -> Fit:
+    """A delay with its best discount."""
+    resolved, recovered = delay.resolved(curves), curves.recovered[curves.start :]
+    discount = best_discount(resolved, recovered)
+    return Fit(delay, discount, (1 - discount) * resolved, rmse((1 - discount) * resolved, recovered))
+
+
+def fit_delay(curves: Curves, guess: Delay, longest: float) -> Fit:
+    """Least squares over log mean and log shape, starting from `guess`."""
+    from scipy.optimize import least_squares
+
+    free = 1 if guess.family == "exponential" else 2
+    recovered = curves.recovered[curves.start :]
+
+    def fitted(logs: Floats) -> Fit:
+        return evaluate(replace(guess, **dict(zip(("mean", "shape"), np.exp(logs).tolist(), strict=False))), curves)
+
+    low, high = np.log([(SHORTEST_MEAN, longest), SHAPES[guess.family]])[:free].T
+    start = np.clip(np.log([guess.mean, guess.shape])[:free], low + 0.1, high - 0.1)
+    solution = least_squares(
+        lambda logs: (fitted(logs).curve - recovered) / recovered[-1], start, bounds=(low, high), ftol=1e-5, gtol=1e-12
+    )
+    return fitted(solution.x)
+
+
+def on_limit(delay: Delay, longest: float) -> bool:
+    """Whether the search stopped at a limit that sets the mean. The narrowest shape does not: it is a fixed delay."""
+    widest = delay.family != "exponential" and delay.shape < 1.02 * SHAPES[delay.family][0]
+    return widest or not 1.02 * SHORTEST_MEAN < delay.mean < longest / 1.02
+
+
+def on_narrowest(delay: Delay) -> bool:
+    return delay.family != "exponential" and delay.shape > SHAPES[delay.family][1] / 1.02
+
+
+def exponential_runs(fit: Fit, curves: Curves, count: int, rng: np.random.Generator) -> Floats:
+    """Random runs, one in each row: each day, everyone who is still to recover has the same chance of doing so."""
+    days = len(curves.cases)
+    first_day, each_day = -np.expm1(-np.array([fit.delay.offset, 1]) / fit.delay.mean)
+    # Cases that were withdrawn are followed in a pool of their own, and their recoveries taken off.
+    cohorts = np.maximum(np.outer(curves.new_cases, [1, -1]), 0).astype(np.int64)
+    entering = rng.binomial(cohorts[:, :, None], 1 - fit.discount, (days, 2, count))
+    recovering = rng.binomial(entering, first_day)
+    entering -= recovering
+    pools = np.zeros((2, count), np.int64)
+    for day in range(days):
+        leaving = rng.binomial(pools, each_day)
+        recovering[day] += leaving
+        pools += entering[day] - leaving
+    runs: Floats = np.cumsum(recovering[:, 0] - recovering[:, 1], axis=0, dtype=float).T
+    return runs[:, curves.start :]

@@ -1,0 +1,123 @@
+"""Finding a spell of exponential growth, and measuring the three observables in it."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from epipress.plugin import Floats, Ints
+
+SPANS = (7, 14, 28, 56)
+"""Days from a window's first report to its last: whole weeks, so that weekdays cancel."""
+FEWEST_REPORTS = 3
+FEWEST_CASES = 50
+FEWEST_DEATHS = 10
+FEWEST_RECOVERIES = 5
+TOLERANCE = 0.2
+"""How far two things that are equal in exponential growth may differ, as a logarithm."""
+
+
+class Totals(NamedTuple):
+    """Cumulative counts at each report. `day` counts from the first."""
+
+    day: Floats
+    cases: Floats
+    deaths: Floats
+    recovered: Floats
+
+    def during(self, reports: slice | Ints) -> Self:
+        return type(self)(*(values[reports] for values in self))
+
+
+def log_slope(totals: Totals) -> tuple[float, float]:
+    """The least-squares slope of log cases on days, and its standard error."""
+    day, level = totals.day - totals.day.mean(), np.log(totals.cases)
+    slope = day @ level / (day @ day)
+    residuals = level - level.mean() - slope * day
+    return float(slope), float(np.sqrt(residuals @ residuals / (len(day) - 2) / (day @ day)))
+
+
+def half_slopes(window: Totals) -> Floats:
+    """The growth rate of cases in each half of the window."""
+    days = np.linspace(window.day[0], window.day[-1], 3)
+    return np.diff(np.interp(days, window.day, np.log(window.cases))) / np.diff(days)
+
+
+def measure_published(window: Totals) -> tuple[Floats, Floats]:
+    """The observables and their sds: the slope with its standard error, and each ratio's mean and spread."""
+    slope, error = log_slope(window)
+    ratios = window.deaths / np.array([window.cases, window.recovered])
+    return np.array([slope, *ratios.mean(axis=1)]), np.array([error, *ratios.std(axis=1)])
+
+
+def measure(window: Totals) -> tuple[Floats, Floats]:
+    """The observables and their sds, allowing for counting error and for growth that is not quite steady.
+
+    Each total contains the one before, so days are not independent measurements: the ratios are the last day's, and
+    their spread over the window adds to their error instead of averaging it away.
+    """
+    slope, error = log_slope(window)
+    counting = np.sqrt(abs(1 / window.cases[0] - 1 / window.cases[-1])) / np.ptp(window.day)
+    means, sds = [slope], [np.linalg.norm([error, counting, np.ptp(half_slopes(window)) / 2])]
+    for below, variance in (window.cases, 0), (window.recovered, 1 / window.recovered[-1]):
+        ratio = window.deaths[-1] / below[-1]
+        spread = np.linalg.norm(window.deaths - ratio * below) / np.linalg.norm(below)
+        means.append(ratio)
+        sds.append(np.hypot(spread, ratio * np.sqrt(1 / window.deaths[-1] + variance)))
+    return np.array(means), np.array(sds)
+
+
+def resolved_share(totals: Totals, death_rate: float) -> float:
+    """Of the cases so far who will die, the share who have by the last report: 1 − Σ new × e^(−δ age) / cases."""
+    new = np.diff(totals.cases, prepend=0)
+    age = totals.day[-1] - totals.day + np.diff(totals.day, prepend=0) / 2
+    return float(1 - new @ np.exp(-death_rate * age) / totals.cases[-1])
+
+
+def is_exponential(totals: Totals, first: int, last: int, death_rate: float) -> bool:
+    """Whether reports `first` to `last` look like the model's eigenvector.
+
+    Any smooth total is nearly straight over a few days, so the earlier cases must fit too: they must leave the share
+    of deaths already counted near δ / (κ + δ), on which the estimate rests.
+    """
+    window = totals.during(slice(first, last + 1))
+    early, late = half_slopes(window)
+    if min(early, late, window.cases.min()) <= 0 or abs(np.log(late / early)) > TOLERANCE:
+        return False
+    growth = log_slope(window)[0]
+    if np.ptp(np.log(window.cases) - growth * window.day) > TOLERANCE:
+        return False
+    share = resolved_share(totals.during(slice(last + 1)), death_rate)
+    return bool(np.exp(-TOLERANCE) < share * (growth + death_rate) / death_rate < np.exp(TOLERANCE))
+
+
+def deaths_keep_step(window: Totals) -> bool:
+    """Whether deaths over cases is the same halfway as at the end, to within counting error."""
+    middle = len(window.day) // 2
+    expected = window.cases[middle] / window.cases[-1]
+    noise = np.sqrt(abs(expected * (1 - expected)) / window.deaths[-1])
+    return bool(abs(window.deaths[middle] / window.deaths[-1] - expected) < TOLERANCE * expected + 2 * noise)
+
+
+def exponential_windows(totals: Totals, death_rate: float) -> list[slice]:
+    """Every window in which cases at least doubled, exponentially."""
+    found = []
+    for span in SPANS:
+        lasts = np.arange(len(totals.day))
+        firsts = np.searchsorted(totals.day, totals.day - span)
+        at_start = totals.cases[firsts]
+        doubled = (at_start >= FEWEST_CASES) & (totals.cases >= 2 * at_start)
+        long_enough = (lasts - firsts + 1 >= FEWEST_REPORTS) & (totals.day - totals.day[firsts] >= 0.8 * span)
+        for last in lasts[doubled & long_enough]:
+            if is_exponential(totals, firsts[last], last, death_rate):
+                found.append(slice(int(firsts[last]), int(last) + 1))
+    return found
+
+
+def first_spell(windows: list[slice]) -> slice:
+    """Of the first run of overlapping windows, the longest, and of those the latest."""
+    spell: list[slice] = []
+    for window in sorted(windows, key=lambda window: window.start):
+        if spell and window.start >= max(earlier.stop for earlier in spell):
+            break
+        spell.append(window)
+    return max(spell, key=lambda window: (window.stop - window.start, window.stop))
