@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,9 @@ from hypothesis import settings
 
 for library in ("OPENBLAS", "OMP", "MKL"):
     os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+
+# So that a test can run `epipress` without the environment having been activated.
+os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
@@ -26,3 +30,11 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip(f"the real data are not in {folder}; set EPIPRESS_SHARED to their folder")
     return folder
+
+
+@pytest.fixture
+def toy_site(tmp_path):
+    """A small made-up site with a model of its own that misbehaves on request."""
+    from tests.toy_site import ToySite
+
+    return ToySite(tmp_path / "site")

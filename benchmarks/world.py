@@ -1,0 +1,140 @@
+"""Whole builds on two cores: cold, unchanged, after small changes, and at larger sizes. About half an hour."""
+
+import csv
+import json
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+from benchmarks.figures import plain_chart
+from benchmarks.measure import ROOT, Measurement, cpu_seconds
+
+CORES = 2
+MB = 10**6
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    regions: int
+    fits: int
+    site_bytes: int
+    main_memory: int
+    worker_memory: list[int]
+    """The largest worker's resident size, twice a second."""
+
+    @property
+    def a_region(self) -> float:
+        """Core time: both cores count as busy throughout."""
+        return CORES * self.seconds / self.regions
+
+
+def start_site(folder: Path, sources: list[Path]) -> Path:
+    (folder / "content").mkdir(parents=True)
+    copies = [Path(shutil.copyfile(source, folder / "content" / source.name)).name for source in sources]
+    (folder / "content/site.toml").write_text(f'disease = "covid-19"\nsources = {json.dumps(copies)}\n')
+    return folder
+
+
+def timed_build(site: Path) -> Run:
+    command = [sys.executable, "-m", "epipress", "build", "--strict", "--jobs", str(CORES)]
+    main_memory, worker_memory = 0, []
+    with tempfile.TemporaryFile("w+") as messages:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, cwd=site, stderr=messages)
+        watched = psutil.Process(process.pid)
+        while True:
+            try:
+                main_memory = max(main_memory, watched.memory_info().rss)
+                worker_memory.append(max((each.memory_info().rss for each in watched.children()), default=0))
+                process.wait(0.5)
+                break
+            except (subprocess.TimeoutExpired, psutil.Error):
+                continue
+        seconds = time.perf_counter() - start
+        messages.seek(0)
+        said = messages.read()
+    if process.returncode or not (counts := re.search(r"Built ([\d,]+) regions with ([\d,]+) new fits", said)):
+        raise RuntimeError(said)
+    regions, fits = (int(number.replace(",", "")) for number in counts.groups())
+    size = sum(file.stat().st_size for file in (site / "output").rglob("*") if file.is_file())
+    return Run(seconds, regions, fits, size, main_memory, worker_memory)
+
+
+def revise_germany(site: Path) -> None:
+    """Add 500 cases to the newest day."""
+    file = site / "content/time_series_covid19_confirmed_global.csv"
+    rows = list(csv.reader(file.read_text("utf-8").splitlines()))
+    germany = next(row for row in rows if row[1] == "Germany")
+    germany[-1] = str(int(germany[-1]) + 500)
+    with file.open("w", encoding="utf-8", newline="") as stream:
+        csv.writer(stream).writerows(rows)
+
+
+def edit_template(site: Path) -> None:
+    (site / "templates/models/growth").mkdir(parents=True)
+    text = (ROOT / "models/growth/section.md").read_text("utf-8")
+    (site / "templates/models/growth/section.md").write_text(f"{text}\n\nOne more sentence.\n", "utf-8")
+
+
+def share(what: str, part: Run, cold: Run, most: float) -> Measurement:
+    ratio = part.seconds / cold.seconds
+    return Measurement(what, f"{part.seconds:.1f} s", f"{ratio:.1%} of cold", f"at most {most:.0%}", ratio <= most)
+
+
+def scaling(what: str, larger: Run, cold: Run, most: float) -> Measurement:
+    ratio = larger.a_region / cold.a_region
+    ours = f"{larger.seconds:.0f} s for {larger.regions:,} regions; {larger.a_region:.2f} core s each"
+    return Measurement(what, ours, f"{ratio:.2f} times cold's", f"at most {most:g} times", ratio <= most)
+
+
+def august_rows(site: Path, cold: Run) -> list[Measurement]:
+    chart, memory = cpu_seconds(plain_chart, 9), max(cold.main_memory, *cold.worker_memory)
+    ours = f"{cold.seconds:.0f} s for {cold.regions} regions; {cold.a_region:.2f} core s each"
+    charts = f"{cold.a_region / chart:.1f} plain charts of {chart:.2f} s"
+    rows = [
+        Measurement("JHU of August 2020, all models, cold", ours, charts, "at most 4", cold.a_region <= 4 * chart),
+        Measurement("Its largest process", f"{memory / MB:.0f} MB", "", "under 1 GB", memory < 1000 * MB),
+        share("Again, nothing changed", timed_build(site), cold, 0.05),
+    ]
+    revise_germany(site)
+    rows.append(share("One region's counts changed", timed_build(site), cold, 0.15))
+    edit_template(site)
+    edited = timed_build(site)
+    ours = f"{edited.seconds:.0f} s; {edited.fits} fits"
+    return [*rows, Measurement("A template changed", ours, f"{cold.fits:,} fits cold", "no fit", edited.fits == 0)]
+
+
+def county_rows(counties: Run, cold: Run) -> list[Measurement]:
+    # The last twentieth is left out: there one worker alone holds every region's summary for the front page.
+    samples = counties.worker_memory
+    early, late = max(samples[: len(samples) // 3]), max(samples[: len(samples) * 19 // 20])
+    grown = f"{early / MB:.0f} MB a third of the way, {late / MB:.0f} MB at 95%; peak {max(samples) / MB:.0f} MB"
+    main = f"main process {counties.main_memory / MB:.0f} MB"
+    size = counties.site_bytes
+    return [
+        scaling("US counties, cold", counties, cold, 1.3),
+        Measurement("Their workers' memory", grown, main, "flat: within 10%", late <= 1.1 * early),
+        Measurement("Their site", f"{size / MB:.0f} MB", "", "under 1 GB", size < 1000 * MB),
+    ]
+
+
+def run(shared: Path) -> list[Measurement]:
+    def files(name: str) -> list[Path]:
+        return sorted((shared / "data" / name).glob("*.csv"))
+
+    with tempfile.TemporaryDirectory() as scratch:
+        lookup = shared / "data/jhu/UID_ISO_FIPS_LookUp_Table.csv"
+        august = start_site(Path(scratch, "august"), [*files("jhu-2020-08"), lookup])
+        cold = timed_build(august)
+        rows = august_rows(august, cold)
+        final = timed_build(start_site(Path(scratch, "final"), files("jhu")))
+        counties = timed_build(start_site(Path(scratch, "counties"), files("jhu-us")))
+    return [*rows, scaling("Final JHU files (1,143 days), cold", final, cold, 2), *county_rows(counties, cold)]
