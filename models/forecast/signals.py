@@ -1,0 +1,133 @@
+"""What recent counts say about the coming weeks. Each row is one past date, and looks at nothing after it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epipress.plugin import Floats
+
+WEEKS_READ = 12
+LARGEST_CHANGE = 1.5
+"""A weekly log change beyond this (4.5-fold) is more often reporting than spread, and counts as no more."""
+TRUSTED_NOISE = 0.5
+"""The noise in weekly log changes at which half of a change is taken to be trend."""
+FEW = 5
+"""The weekly count at which the latest week is pulled half way to the recent mean."""
+SHORT_MEMORY, LONG_MEMORY = 0.5, 0.75
+"""In a recent mean, the weight of a day or a week against the next newer one."""
+DEATH_LAGS = 4
+"""A week's deaths are taken to come evenly from the cases of this many weeks before it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    """One series on its own. Days and weeks run along the last axis, newest first."""
+
+    weeks: Floats
+    growth: Floats
+    """Weekly changes in log(1 + count)."""
+    volatility: Floats
+    """The usual size of the change in growth from one week to the next."""
+    trust: Floats
+    """From 0, where growth is all noise, to 1."""
+    turn: Floats
+    """Growth in the latest days, each against the same weekday a week before, less that of the whole week."""
+    jitter: Floats
+    """How much those days disagree with each other."""
+
+
+def recent_mean(values: Floats, decay: float) -> Floats:
+    """The mean of the known values, with weights 1, decay, decay², ... It is 0 if none is known."""
+    weights = np.isfinite(values) * decay ** np.arange(values.shape[-1])
+    return np.asarray((np.nan_to_num(values) * weights).sum(axis=-1) / np.maximum(weights.sum(axis=-1), 1e-12))
+
+
+def weekly(days: Floats) -> Floats:
+    """Each week's count, or NaN if none of its days is known.
+
+    An unknown day takes the lower of this week's rate and last week's, as the days beside it may hold its counts.
+    """
+    by_week = days.reshape(len(days), -1, 7)
+    known, totals = np.isfinite(by_week).sum(axis=-1), np.nansum(by_week, axis=-1)
+    rates = totals / np.where(known > 0, known, np.nan)
+    rates[:, :-1] = np.minimum(rates[:, :-1], np.nan_to_num(rates[:, 1:], nan=np.inf))
+    return np.asarray(totals + (7 - known) * rates)
+
+
+def trend(days: Floats) -> Trend:
+    """From the daily counts of `WEEKS_READ` weeks, newest first and NaN where unknown."""
+    weeks = weekly(days)
+    growth = np.clip(-np.diff(np.log1p(weeks)), -LARGEST_CHANGE, LARGEST_CHANGE)
+    volatility = recent_mean(np.abs(np.diff(growth)), LONG_MEMORY)
+    growth = np.nan_to_num(growth)
+    noise = volatility**2 + 2 / (recent_mean(weeks[:, :2], 1) + 1)
+
+    paired = np.where(np.isfinite(days[:, :7] + days[:, 7:14]), 1, np.nan)
+    # One more case a day, split as the week's growth has it, keeps small counts from showing a turn.
+    now = recent_mean(days[:, :7] * paired, SHORT_MEMORY) + np.exp(growth[:, 0] / 2)
+    before = recent_mean(days[:, 7:14] * paired, SHORT_MEMORY) + np.exp(-growth[:, 0] / 2)
+    turn = np.clip(np.log(now / before) - growth[:, 0], -1, 1)
+    jitter = recent_mean(np.abs(np.diff(np.log1p(days[:, :15]) - np.log1p(days[:, 7:22]))), 1)
+    return Trend(weeks, growth, volatility, _trust(noise), turn, jitter)
+
+
+def expected_count(own: Trend, cases: Trend | None) -> Floats:
+    """Next week's count if it keeps its recent ratio to the cases before it. Without cases, its recent mean."""
+    plain = recent_mean(own.weeks, LONG_MEMORY)
+    if cases is None:
+        return plain
+    lagged = recent_mean(np.lib.stride_tricks.sliding_window_view(cases.weeks, DEATH_LAGS, axis=-1), 1)
+    deaths, exposure = own.weeks[:, : lagged.shape[1] - 1], lagged[:, 1:]
+    before = recent_mean(np.where(np.isfinite(deaths), exposure, np.nan), LONG_MEMORY)
+    following = recent_mean(deaths, LONG_MEMORY) * (lagged[:, 0] + 1) / (before + 1)
+    return np.where(np.isfinite(cases.weeks[:, 0]), following, plain)
+
+
+def drivers(own: Trend, cases: Trend | None) -> dict[str, Floats]:
+    """The terms that move the forecast away from the latest week, on the log scale. `cases` is given for deaths."""
+    logs = np.log1p(own.weeks)
+    latest, growth = np.nan_to_num(logs[:, 0]), own.trust * own.growth[:, 0]
+    mean = recent_mean(own.weeks, SHORT_MEMORY)
+    three_weeks = np.where(np.isfinite(logs[:, :3]), logs[:, :3], latest[:, None])
+    return {
+        "constant": np.ones(len(logs)),
+        "growth": growth,
+        "earlier_growth": own.trust * own.growth[:, 1],
+        "turn": _trust(own.jitter**2) * own.turn,
+        "height": np.clip(latest - recent_mean(logs, 1), -3, 3),
+        "odd_week": np.median(three_weeks, axis=-1) - latest,
+        "few": FEW / (FEW + mean) * (np.log1p(mean) - latest),
+        "shortfall": (1 - own.trust) * np.clip(np.log1p(expected_count(own, cases)) - latest, -2, 2),
+        "case_growth": growth if cases is None else _blend(cases, growth),
+    }
+
+
+def doubts(own: Trend, cases: Trend | None, reported: Floats) -> dict[str, Floats]:
+    """The terms that widen the forecast, as variances on the log scale. `reported` is the latest week, uncleaned."""
+    # Even after weeks of zeros there is some chance of a count.
+    mean = recent_mean(own.weeks, SHORT_MEMORY) + 0.05
+    cleaned_away = np.abs(np.log1p(reported) - np.log1p(own.weeks[:, 0]))
+    unseen = _before_first_count(own) if cases is None else np.fmin(*map(_before_first_count, (own, cases)))
+    return {
+        "constant": np.ones(len(mean)),
+        "youth": np.where(np.nansum(own.weeks, axis=-1) > 0, unseen, 0) ** 2,
+        "counting": mean / (1 + mean) ** 2,
+        "volatility": own.volatility**2,
+        "turn": own.turn**2,
+        "reporting": np.minimum(np.nan_to_num(cleaned_away, nan=1), 2) ** 2,
+    }
+
+
+def _trust(noise: Floats) -> Floats:
+    return TRUSTED_NOISE**2 / (TRUSTED_NOISE**2 + noise)
+
+
+def _blend(cases: Trend, own_growth: Floats) -> Floats:
+    """The growth of cases as far as it can be trusted, and for the rest that of the series itself."""
+    trust = np.where(np.isfinite(cases.weeks[:, 0]), cases.trust, 0)
+    return trust * cases.growth[:, 0] + (1 - trust) * own_growth
+
+
+def _before_first_count(series: Trend) -> Floats:
+    """The share of the weeks read that lie before the outbreak, or the data, began."""
+    return np.asarray((np.nancumsum(series.weeks[:, ::-1], axis=-1) == 0).mean(axis=-1))
