@@ -6,17 +6,15 @@ from epipress.plugin import Context, Dates, Quantity, Region, Report, Withheld
 
 from . import figures
 from .options import MortalityOptions
-from .stages import GAIN_STEPS, Stages, interval, mended, previous, published, trend
+from .stages import Stages, interval, mended, previous, published, trend
 from .states import SERIES, States, split
 
 SHOWN_STEPS = 42
-# A death rate is taken over a week, which evens out the weekdays, and over two reports at least.
-MEMORY_DAYS, FEWEST_MEMORY_STEPS = 7, 2
-WARM_UP_STEPS = GAIN_STEPS + 2 * MEMORY_DAYS
+# Enough for the weekday factors and the gain to have their full history by the first step shown.
+WARM_UP_STEPS = 84
 FEWEST_ERRORS, FEWEST_DEATHS = 7, 5
 # Hardly anyone is ill for longer. If most active cases are older, recoveries are going unreported.
 LONGEST_ILLNESS = 60
-DAYS_A_YEAR = 365.25
 
 
 def fit(region: Region, options: MortalityOptions, context: Context) -> Report:
@@ -83,8 +81,7 @@ def project(states: States, step: int, options: MortalityOptions) -> Stages:
     yearly_rates = np.nan_to_num(states.yearly_rates)
     if options.method == "published":
         return published(states.cases, states.deaths, states.active, yearly_rates, options.window)
-    memory = max(round(MEMORY_DAYS / step), FEWEST_MEMORY_STEPS)
-    return mended(*states.new_deaths(step), states.active, yearly_rates * step / DAYS_A_YEAR, memory, options.window)
+    return mended(*states.new_deaths(step), states.active, yearly_rates, step, options.window)
 
 
 def _calendar(region: Region, options: MortalityOptions) -> tuple[Dates, int]:

@@ -10,6 +10,11 @@ from scipy.special import stdtrit
 
 from epipress.plugin import Floats
 
+from .weekdays import next_day_factors
+
+DAYS_A_YEAR = 365.25
+# A death rate is taken over a week, which evens out the weekdays, and over two reports at least.
+MEMORY_DAYS, FEWEST_MEMORY_STEPS = 7, 2
 PLAIN_STEPS = 3
 GAIN_STEPS = 28
 
@@ -38,16 +43,18 @@ def published(cases: Floats, deaths: Floats, active: Floats, yearly_rates: Float
     return Stages(actual, rates, expected, learned, actual + plain_rule(actual - previous(actual)))
 
 
-def mended(actual: Floats, deaths: Floats, active: Floats, background: Floats, memory: int, window: int) -> Stages:
-    """E = Σ active × (background + excess), set against the next step's new deaths, `actual`.
+def mended(actual: Floats, deaths: Floats, active: Floats, yearly_rates: Floats, step: int, window: int) -> Stages:
+    """E = Σ active × (background + excess) × weekday factor, set against the next step's new deaths, `actual`.
 
-    `deaths` are each state's new deaths, NaN where unknown. A state's excess is its deaths for each active case over
-    the last `memory` steps, less the `background` rate for one step, and never negative. The learnt projection is E
-    plus as much of the folded error as has lately proved right.
+    `deaths` are each state's new deaths, NaN where unknown. The background is the yearly rate's share for `step` days.
+    A state's excess is its recent deaths for each active case, less the background, and never negative. The learnt
+    projection is E plus as much of the folded error as has lately proved right.
     """
+    background, memory = yearly_rates * step / DAYS_A_YEAR, max(round(MEMORY_DAYS / step), FEWEST_MEMORY_STEPS)
+    weekday = next_day_factors(actual)[:, None] if step == 1 else 1
     exposed = np.where(np.isnan(deaths), np.nan, previous(active))
     observed = _ratio(trailing_sum(np.where(np.isnan(exposed), np.nan, deaths), memory), trailing_sum(exposed, memory))
-    rates = np.minimum(background + np.maximum(observed - background, 0), 1)
+    rates = np.minimum((background + np.maximum(observed - background, 0)) * weekday, 1)
     expected = (active * rates).sum(axis=1)
     # On the first step there is no past to take a rate from.
     expected[0] = np.nan

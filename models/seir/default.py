@@ -53,9 +53,11 @@ def report(region: Region, population: float, options: SeirOptions, context: Con
     middle, lower, upper = np.quantile(totals, [0.5, 0.025, 0.975], axis=1)
     beta, sigma, gamma, r0 = (Quantity.from_samples(draws) for draws in projection.runs.rates())
     support = [fit.posterior.weights[fit.posterior.ascertainment == share].sum() for share in fit.ascertainments]
-    by_share = [np.median(fit.posterior.draw(rng, DRAWS, share)[0].rates(), axis=1) for share in fit.ascertainments]
+    # Every ascertainment gets the same random numbers, so that chance makes no difference between them.
+    seed = int(rng.integers(2**32))
+    by_share = [fit.posterior.draw(np.random.default_rng(seed), DRAWS, share)[0] for share in fit.ascertainments]
     curves = projection.trend[-SCENARIO_DAYS - 1 :]
-    charts = panels(periods, blind or fit, [share for share in fit.ascertainments if share in ASCERTAINMENTS], rng)
+    charts = panels(periods, blind or fit, [share for share in fit.ascertainments if share in ASCERTAINMENTS], seed)
     return Report(
         quantities={
             "r0": r0,
@@ -75,7 +77,7 @@ def report(region: Region, population: float, options: SeirOptions, context: Con
                 lower=lower,
                 upper=upper,
             ),
-            rates_table(fit.ascertainments, np.array(by_share).T, support=support),
+            rates_table(fit.ascertainments, np.median([runs.rates() for runs in by_share], axis=2).T, support=support),
         ],
         facts={
             "method": "default",
@@ -84,7 +86,7 @@ def report(region: Region, population: float, options: SeirOptions, context: Con
             "latent_days": stages[0],
             "infectious_days": stages[1],
             "first_day": fit.first_day,
-            "cadence": periods.cadence,
+            "days_ahead": ahead,
             "table_end": coming[-1],
             "added": Quantity.from_samples(rows[-1][0].sum(axis=0), "count"),
             "peak_cases": Quantity.from_samples(curves.max(axis=0), "count"),

@@ -13,7 +13,7 @@ PANEL_DRAWS = 400
 WIDEST_LINEAR = 20
 
 
-def panels(periods: Periods, fit: Fit, shares: list[float], rng: np.random.Generator) -> list[Chart]:
+def panels(periods: Periods, fit: Fit, shares: list[float], seed: int) -> list[Chart]:
     """For each ascertainment, the reports that the fit expects against those that it saw and those held out."""
     shown, held_out = slice(fit.reports.start, None), slice(fit.reports.stop, None)
     dates, days = periods.dates[shown], periods.days[shown]
@@ -22,6 +22,7 @@ def panels(periods: Periods, fit: Fit, shares: list[float], rng: np.random.Gener
         observed.append(_per_day("held_out", periods, held_out))
     charts = []
     for share in shares:
+        rng = np.random.default_rng(seed)
         projection = Projection.draw(fit, rng, PANEL_DRAWS, share, dates[-1])
         lower, upper = np.quantile(projection.reports(rng, dates, days), [0.025, 0.975], axis=1) / days
         middle = np.median(projection.expected(dates, days), axis=1) / days

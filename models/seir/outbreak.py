@@ -10,7 +10,7 @@ from .solver import onsets, solve
 
 # The rows of an array of parameters, which has a column for each run.
 LOG_CASES, LOG_LATENT, LOG_INFECTIOUS = range(3)
-KNOTS = 3
+KNOTS = 4
 WEEKDAYS, GROWTH = slice(3, 10), slice(10, None)
 # With no transmission at all, cases fall at the slower of σ and γ. Growth is held just short of that.
 FASTEST_FALL = 0.95
@@ -52,7 +52,7 @@ class Runs:
         return -FASTEST_FALL * slowest
 
     def start(self) -> Floats:
-        """(S, E, I, R), already growing steadily:  σE = cases / a,  I = σE / (r + γ),  S = N − E − earlier cases / a."""
+        """(S, E, I, R), already growing at r:  σE = cases / a,  I = σE / (r + γ),  S = N − E − earlier cases / a."""
         population = self.window.population
         sigma, gamma = self._stage_rates()
         exposed = np.exp(self.parameters[LOG_CASES]) / self.ascertainment / sigma
