@@ -71,4 +71,5 @@ class Series:
         """The reported total on each of `days`: interpolated between reports, and NaN outside them."""
         if not len(self):
             return np.full(len(days), np.nan)
-        return np.interp(days.astype(float), self.dates.astype(float), self.total, left=np.nan, right=np.nan)
+        reported = self.dates.astype(float)
+        return np.asarray(np.interp(days.astype(float), reported, self.total, left=np.nan, right=np.nan))
