@@ -1,7 +1,6 @@
 """The figures, tables and boxes that a model's Markdown places, each made for HTML and for Markdown."""
 
 import re
-import textwrap
 from collections.abc import Callable, Mapping
 from datetime import date
 from typing import Any
@@ -16,7 +15,7 @@ from epipress.reports import Quantity, Report, Table
 from epipress.site.cells import column_text, is_number
 from epipress.site.csvs import table_csv
 from epipress.site.figures import ChartWords, draw
-from epipress.site.markdown import to_html
+from epipress.site.markdown import for_github, to_html
 from epipress.site.paths import file_stem, model_folder, root_from
 from epipress.site.press import Press
 from epipress.site.values import Files
@@ -133,7 +132,7 @@ class Blocks:
         return f"{file_stem(self._model)}-{file_stem(name)}"
 
     def _box(self, kind: str, body: str, **values: Any) -> Markup:
-        html, markdown = self._expand(textwrap.dedent(body))
+        html, markdown = self._expand(_dedented(body))
         return self._mark(
             self._press.templates.macro("blocks.html", kind, body=Markup(html), **values),
             self._press.templates.macro("blocks.md", kind, body=Markup(markdown), **values),
@@ -152,8 +151,14 @@ class Blocks:
         html = str(to_html(text, self._template))
         return (
             MARK.sub(lambda mark: self._made[int(mark[1])][0], html),
-            MARK.sub(lambda mark: self._made[int(mark[1])][1], text).strip(),
+            MARK.sub(lambda mark: self._made[int(mark[1])][1], for_github(text)).strip(),
         )
+
+
+def _dedented(text: str) -> str:
+    """By the first line's indent, since the marks of the blocks within stand at the margin."""
+    first = next((line for line in text.splitlines() if line.strip()), "")
+    return re.sub(rf"(?m)^[ \t]{{0,{len(first) - len(first.lstrip())}}}", "", text)
 
 
 def _named(things: Mapping[str, Any], name: str, kind: str) -> Any:

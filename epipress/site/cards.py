@@ -13,7 +13,7 @@ from epipress.reports import Verdict
 from epipress.site.figures import sparkline
 from epipress.site.press import Press
 from epipress.site.values import Card, Place, Section
-from epipress.site.weekly import WEEKS_IN_SPARKLINE, cleaned_weeks, latest_week
+from epipress.site.weekly import WEEKS_IN_SPARKLINE, cleaned_weeks, latest_weeks
 from epipress.site.words import humanised
 
 TONES = ("rising", "likely-rising", "unclear", "likely-falling", "falling", "none", "stale")
@@ -22,7 +22,7 @@ TONES = ("rising", "likely-rising", "unclear", "likely-falling", "falling", "non
 
 def make_card(press: Press, region: Region, sections: Sequence[Section]) -> Card:
     reported = reported_series(region)
-    weeks = {series.name: latest_week(series, region.population) for series in reported}
+    weeks = latest_weeks(reported, region.population)
     main = weeks[reported[0].name] if reported else None
     lead = lead_section(press, sections)
     calls = [_call(press, lead.model, verdict) for verdict in lead.verdicts] if lead else []
@@ -63,11 +63,11 @@ def lead_section(press: Press, sections: Sequence[Section]) -> Section | None:
 
 
 def changes(card: Card) -> list[dict[str, Any]]:
-    """Each week's call that differs from the call a week before, oldest first."""
+    """Each week's call whose tone differs from the one before, oldest first. Calls of one tone swap by chance."""
     return [
         {"place": card.place, "before": before, "after": after, "latest": after is card.facts["calls"][-1]}
         for before, after in pairwise(card.facts["calls"])
-        if before["label"] != after["label"] and "none" not in (before["tone"], after["tone"])
+        if before["tone"] != after["tone"] and "none" not in (before["tone"], after["tone"])
     ]
 
 

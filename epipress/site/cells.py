@@ -47,5 +47,5 @@ def _shared_place(numbers: Sequence[float], unit: str) -> int:
     if unit == "count" or all(abs(size - round(size)) < 1e-9 for size in sizes):
         return 0
     typical = sizes[len(sizes) // 2]
-    digits = 3 if unit == "number" and typical >= 1 else 2
+    digits = 3 if unit == "number" and round(typical, 2) >= 1 else 2
     return max(min(significant_place(typical, digits), 0), -MOST_DECIMALS)

@@ -63,11 +63,9 @@ class Formats:
         if not known(value):
             return self.missing
         hundredths = round(100 * value, 9)
-        place = max(significant_place(hundredths, digits), -4)
-        if hundredths == round(hundredths):
-            place = max(place, 0)
+        place = 0 if hundredths == round(hundredths) else min(max(significant_place(hundredths, digits), -4), 0)
         if hundredths < 100:
-            place = place_short_of(100, hundredths, min(place, 0))
+            place = place_short_of(100, hundredths, place)
         return self._say("percent", self.fixed(hundredths, place))
 
     def chance(self, value: Any) -> str:
@@ -107,6 +105,8 @@ class Formats:
         value = scale * float(quantity.value)
         lower, upper = (None if end is None else scale * float(end) for end in _usable_ends(quantity))
         places = supported_places(value, lower, upper)
+        if quantity.unit == "days" and lower is None and upper is None:
+            places = (min(significant_place(value, 2), 0), 0, 0)
         if quantity.unit == "count":
             exact = lower in (None, value) and upper in (None, value)
             places = (0, 0, 0) if exact else (max(places[0], 0), max(places[1], 0), max(places[2], 0))

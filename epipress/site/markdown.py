@@ -16,26 +16,45 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 from epipress.errors import InputError
 
 SYNTAX = re.compile(
-    r"""[\\`*\[\]<>|~&{}\#!]
+    r"""[\\`*\[\]<>|~&{}\#!$]
     | (?<![^\W_])_ | _(?![^\W_])  # an underscore within a word is no emphasis
-    | ^[-+=] | (?<=\d)[.)](?=\ |$)  # lists and underlines
+    | ^[-+=]  # lists and underlines
     | (?<=www)\.""",
     re.VERBOSE | re.IGNORECASE,
 )
+LIST_NUMBER = re.compile(r"^(\d+)([.)])(?= |$)")
 # GitHub finds equations, addresses and emoji after it has read the backslashes. Only a tag breaks them up.
-GITHUB_SYNTAX = re.compile(r"[$@]|:(?=[^\s\d])|:(?=\d+:)")
+GITHUB_SYNTAX = re.compile(r"\\\$|@|:(?=[^\s\d])|:(?=\d+:)")
 LINE_BREAKS = re.compile(r"\s*[\n\r\t\f\v]\s*|^ {2,}")
+CODE_OR_MATH = re.compile(
+    r"""(?P<ticks>`+).*?(?P=ticks) | \\.
+    | ^(?P<indent>[ ]*)\$\$(?P<display>(?:(?!\$\$).)+)\$\$[ ]*$
+    | \$\$.+?\$\$
+    | \$(?P<inline>[^\s$](?:(?:[^$\\\n]|\\.|\n(?!\n))*?[^\s$\\])?)\$(?!\d)""",
+    re.VERBOSE | re.MULTILINE | re.DOTALL,
+)
 LOCAL_MARKDOWN = re.compile(r"(?!\w+:|//)(.*)\.md(#.*)?")
 
 
 def escape_alt(text: str) -> str:
     """Text for an image's description, where tags would show."""
-    return SYNTAX.sub(r"\\\g<0>", LINE_BREAKS.sub(" ", text))
+    return LIST_NUMBER.sub(r"\1\\\2", SYNTAX.sub(r"\\\g<0>", LINE_BREAKS.sub(" ", text)))
 
 
 def escape_markdown(text: str) -> str:
     """Text that CommonMark, GitHub and Jekyll all leave as it is, in a paragraph, heading, link or table."""
     return GITHUB_SYNTAX.sub(r"<span>\g<0></span>", escape_alt(text))
+
+
+def for_github(text: str) -> str:
+    """Equations in the forms that GitHub leaves alone. In plain dollars it reads `_`, `*` and `\\` as Markdown."""
+
+    def fenced(match: re.Match[str]) -> str:
+        if match["display"]:
+            return f"\n{match['indent']}".join(["", "```math", match["display"].strip(), "```", ""]).rstrip(" ")
+        return f"$`{' '.join(match['inline'].split())}`$" if match["inline"] else match[0]
+
+    return CODE_OR_MATH.sub(fenced, text) if "$" in text else text
 
 
 def to_html(text: str, where: str) -> Markup:

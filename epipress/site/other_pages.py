@@ -6,7 +6,7 @@ from markupsafe import Markup
 
 from epipress.reports import Outcome
 from epipress.site.blocks import Blocks
-from epipress.site.markdown import document, to_html
+from epipress.site.markdown import document, for_github, to_html
 from epipress.site.paths import model_folder
 from epipress.site.press import Press
 from epipress.site.sections import assets_of, reason_for, render_report
@@ -77,6 +77,6 @@ def _document(press: Press, stem: str, text: str, where: str, fallback: str, is_
         title=title or fallback,
         has_title=title is not None,
         html=html,
-        markdown=Markup(text.replace("/method.md", "/index.md") if is_method else text),
+        markdown=Markup(for_github(text.replace("/method.md", "/index.md") if is_method else text)),
         is_method=is_method,
     )

@@ -1,6 +1,6 @@
 """A region's page and the downloads beside it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -50,7 +50,7 @@ def render_region(
         withheld=_by_reason([section for section in sections if section.status == "withheld"]),
         failed=_by_reason([section for section in sections if section.status == "failed"]),
         reported={kind: Markup(text) for kind, text in figures.items()},
-        recent_weeks=_recent_weeks(reported),
+        recent_weeks=_recent_weeks(reported, card.facts["weeks"]),
         notes=_notes(press, region, card.place),
     )
 
@@ -66,11 +66,13 @@ def _by_reason(sections: Sequence[Section]) -> list[dict[str, Any]]:
     return [{"reason": reason, "models": [s.parts for s in sections if s.reason == reason]} for reason in reasons]
 
 
-def _recent_weeks(reported: Sequence[Series]) -> list[dict[str, Any]]:
+def _recent_weeks(reported: Sequence[Series], latest: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Newest first. The weeks after a series stopped are unknown, although its file may hold zeros for them."""
     if not reported:
         return []
     end = reported[0].dates[-1]
-    columns = np.array([reported_weeks(series, end, WEEKS_IN_TABLE)[::-1] for series in reported])
+    live = [series.until(latest[series.name].get("since", series.as_of)) for series in reported]
+    columns = np.array([reported_weeks(series, end, WEEKS_IN_TABLE)[::-1] for series in live])
     return [
         {"end": end - 7 * back, "counts": counts.tolist()}
         for back, counts in enumerate(columns.T)

@@ -1,6 +1,7 @@
 """Reports in, the site's files out. Nothing here touches the disk, so it runs on any worker and can be cached."""
 
 from collections.abc import Mapping, Sequence
+from urllib.parse import quote
 
 from epipress.counts.regions import Region
 from epipress.reports import Outcome
@@ -46,7 +47,9 @@ class Renderer:
         files, warnings = render_front(press, cards, map)
         files |= method_pages(press) | own_pages(press) | sources_page(press, credits)
         files |= track_record_page(press, track_records, cards)
-        pages = [path for path in files if path.endswith(".html")] + [region_link(card.place.id) for card in cards]
+        pages = [quote(path) for path in files if path.endswith(".html")] + [
+            region_link(card.place.id) for card in cards
+        ]
         return {
             **static_files(press),
             **files,

@@ -1,5 +1,6 @@
 """Weekly totals of what was reported, for the numbers that stand beside the estimates."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from epipress.counts.series import Series
 WEEKS_IN_SPARKLINE = 13
 LEAST_FOR_CHANGE = 20
 """Below this many in the week before, a percentage change is noise."""
-TOLERANCE = 0.15
+TOLERANCE = 0.1
 """A reported week is irregular if it is this far from the cleaned one, beyond the noise of a count."""
 
 
@@ -36,28 +37,37 @@ def cleaned_weeks(series: Series, end: np.datetime64, weeks: int) -> Floats:
     return np.where(covered >= 4, totals * 7 / np.maximum(covered, 1), np.nan)
 
 
-def latest_week(series: Series, population: float | None) -> dict[str, Any]:
-    """The 7 days up to the last report. A backlog or a correction makes it irregular, and then it gives no change."""
-    end, periods = series.dates[-1], series.periods
-    facts = {"name": series.name, "end": end, "total": float(series.total[-1]), "stale": periods.stale}
-    nothing = {"count": None, "per_100k": None, "change": None, "irregular": False}
-    if periods.stale:
-        return facts | nothing | {"since": _last_news(series)}
+def latest_weeks(reported: Sequence[Series], population: float | None) -> dict[str, dict[str, Any]]:
+    """Each series' latest week, by name. Once the first has stopped, so has any other that fell silent with it."""
+    stopped = _last_news(reported[0]) if reported and reported[0].periods.stale else None
+    weeks = {}
+    for series in reported:
+        since = _last_news(series)
+        stale = series.periods.stale or (stopped is not None and bool(since <= stopped))
+        week = {"count": None, "per_100k": None, "change": None, "irregular": False}
+        facts = {"name": series.name, "end": series.dates[-1], "total": float(series.total[-1]), "stale": stale}
+        weeks[series.name] = facts | week | ({"since": since} if stale else _latest_week(series, population))
+    return weeks
+
+
+def _latest_week(series: Series, population: float | None) -> dict[str, Any]:
+    """The 7 days up to the last report. A backlog, a gap or a correction makes a week irregular, and no comparison."""
+    end = series.dates[-1]
     reported, cleaned = reported_weeks(series, end, 2), cleaned_weeks(series, end, 2)
     before, count = reported.tolist()
     if np.isnan(count):
-        return facts | nothing
+        return {}
     odd = (np.abs(reported - cleaned) > TOLERANCE * cleaned + 2 * np.sqrt(cleaned + 1)) | (reported < 0)
-    comparable = before >= LEAST_FOR_CHANGE and not odd.any() and not np.isnan(cleaned).any()
-    return facts | {
+    odd |= np.isnan(cleaned) | (series.days[-1] > 7)
+    return {
         "count": count,
         "per_100k": 1e5 * count / population if population and count >= 0 else None,
-        "change": count / before - 1 if comparable else None,
+        "change": count / before - 1 if before >= LEAST_FOR_CHANGE and not odd.any() else None,
         "irregular": bool(odd[-1]),
     }
 
 
 def _last_news(series: Series) -> np.datetime64:
     rose = np.flatnonzero(series.new > 0)
-    day: np.datetime64 = series.dates[rose[-1] if len(rose) else -1]
+    day: np.datetime64 = series.dates[rose[-1] if len(rose) else 0]
     return day
