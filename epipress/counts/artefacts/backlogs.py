@@ -10,6 +10,8 @@ LEAST_RATIO = 2.0
 """A backlog is at least this many times what was expected."""
 SCATTERS = 4.0
 """It is also this many standard deviations of the nearby reports above it, on the log scale."""
+SURE_RATIO = 6.0
+"""However they scatter, this many times is enough."""
 LEAST_ROOT_EXCESS = 3.5
 """And √count − √expected is at least this, which is seven Poisson standard deviations: small clusters stay."""
 DOUBT = 1.3
@@ -45,7 +47,7 @@ def drop_backlogs(ledger: Ledger) -> tuple[Ledger, list[Note]]:
     doubt = np.where(newest, DOUBT, 1)
     # A week's total can double in earnest, and its neighbours are further off.
     least = np.log(LEAST_RATIO) * np.where(days >= WEEK - 2, 1.6, 1)
-    bar = doubt * np.maximum(least, SCATTERS * _scatter(rates, suspects + len(PADDING)))
+    bar = doubt * np.fmax(least, np.minimum(SCATTERS * _scatter(rates, suspects + len(PADDING)), np.log(SURE_RATIO)))
     found = (np.log(counts / expected) > bar) & (np.sqrt(counts) - np.sqrt(expected) > doubt * LEAST_ROOT_EXCESS)
     keep = np.ones(len(own), bool)
     keep[suspects[found]] = False

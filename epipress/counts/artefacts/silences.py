@@ -10,6 +10,8 @@ DISPERSION = 5
 """Of the negative binomial by which zeros are judged. It is low because cases come in clusters."""
 IMPLAUSIBLE = 6
 """Zeros whose chance is below exp(−6), or 1 in 400, are silence."""
+SMALL = 5
+"""Below this many a day, an outbreak is small."""
 TRICKLE = 0.04
 """A report below this share of the usual level is as good as none, as when only a country's islands report."""
 LONGEST_PERIOD = 63
@@ -88,6 +90,8 @@ def _judge(ledger: Ledger, spoken: Ints, reports: Ledger, spans: Ints, late: Int
     before, own = running.rate(starts - FORTNIGHT, starts), np.abs(counts) / span
     after = np.where(ends + WEEK <= running.last, running.rate(ends, ends + FORTNIGHT), before)
     level = np.maximum(np.minimum(before, own), np.minimum(np.maximum(before, own), after))
+    # In a small outbreak, zeros with no catch-up after them are believed.
+    level = np.where(level < SMALL, np.minimum(level, 2 * own), level)
     # The same gap on the same weekday of other weeks is a timetable, and each repeat adds to the evidence.
     twins = np.minimum(ends.searchsorted(ends + SAME_WEEKDAY), len(ends) - 1)
     repeats = ((ends[twins] == ends + SAME_WEEKDAY) & (span[twins] == span)).sum(axis=0)
@@ -100,7 +104,8 @@ def _judge(ledger: Ledger, spoken: Ints, reports: Ledger, spans: Ints, late: Int
     totals = running.on(np.array([ends - back, ends - back - days, starts - back, starts, starts - 7, starts - 14]))
     growth = np.minimum(np.maximum((totals[3] - totals[4] + 1) / (totals[4] - totals[5] + 1), 0.5), 2)
     alone, whole = growth * (totals[0] - totals[1]), growth * (totals[0] - totals[2])
-    lost = (repeats == 0) & (alone >= 10) & (whole > 1.5 * alone) & (counts**2 < alone * whole) & (counts < 2 * alone)
+    daily = late - reports.ends.searchsorted(starts - FORTNIGHT, side="right") > 10
+    lost = daily & (alone >= 10) & (whole > 1.3 * alone) & (counts**2 < alone * whole) & (counts < 2 * alone)
     caught_up = silent & ~lost & (counts >= 0)
     if missing.any():
         # Absent rows are unknown unless the next report plainly holds them, or comes once a week.
@@ -112,8 +117,9 @@ def _judge(ledger: Ledger, spoken: Ints, reports: Ledger, spans: Ints, late: Int
 
 
 def sustained_rate(running: Running, until: Ints) -> Floats:
-    """The lesser of the last week's daily rate and the last month's, so that one cluster does not count."""
-    return np.minimum(running.rate(until - WEEK, until), running.rate(until - 4 * WEEK, until))
+    """The least daily rate of the last three days, week and month: neither one cluster nor a fading wave counts."""
+    least: Floats = running.rate(until - np.array([[3], [WEEK], [4 * WEEK]]), until).min(axis=0)
+    return least
 
 
 def _catch_up_notes(reports: Ledger, joined: Ints) -> list[Note]:
