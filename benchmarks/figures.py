@@ -65,7 +65,7 @@ def run(shared: Path) -> list[Measurement]:
                 f"CSV {len(figure.csv) / 1000:.1f} kB",
             ),
         ]
-    source = MapSource("world", (ROOT / "content/boundaries/countries-110m.json").read_bytes())
+    source = MapSource("world", (ROOT / "content/boundaries/countries-50m.json").read_bytes())
     size = sum(len(shape.path) for shape in draw_map(source, []).shapes)
     seconds = cpu_seconds(partial(draw_map, source, []), repeats=3)
     return [

@@ -50,7 +50,7 @@ class Labels(Artist):
 
 
 def draw_svg(traces: Sequence[Trace], layout: Layout, words: ChartWords) -> bytes:
-    figure = Figure(frameon=False, layout="none")
+    figure = Figure(frameon=False)
     for style, path in _paths(traces, layout):
         if len(path):
             figure.add_artist(Mark(style, path))

@@ -50,8 +50,7 @@ def _layer(trace: Trace, stops: Ints, words: ChartWords) -> dict[str, Any]:
 
 
 def _known(trace: Trace) -> np.typing.NDArray[np.bool_]:
-    known: np.typing.NDArray[np.bool_] = ~np.isnan(trace.heights).all(axis=0)
-    return known
+    return np.asarray(~np.isnan(trace.heights).all(axis=0))
 
 
 def _stops(traces: Sequence[Trace]) -> Ints:

@@ -72,6 +72,8 @@ def _trace(layer: Layer) -> Trace:
         if floats.ndim and floats.shape != x.shape:
             raise ValueError(f'The layer "{layer.name}" has {x.size} values of x and {floats.size} of {role}.')
         values[role] = np.where(placed, floats, np.nan)
+    if kind == "bars":
+        values["width"] = np.where(np.abs(values["width"]) < LARGEST, np.abs(values["width"]), np.nan)
     return Trace(layer.name, kind, layer.colour, dated, np.where(placed, x, np.nan), values)
 
 

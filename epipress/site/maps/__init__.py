@@ -22,7 +22,7 @@ def draw_map(source: MapSource, cards: Sequence[Card]) -> Map:
     layers = [[one for one in layer if one.northernmost > ANTARCTIC] or layer for layer in read_layers(source)]
     join = best_join(source, layers, cards)
     pairs = list(zip(join.features, join.region_ids, strict=True))
-    view_box, drawn = outlines(project(join.features), [bool(region) for region in join.region_ids])
+    view_box, drawn = outlines(project(join.features), join.region_ids)
     return Map(
         view_box=view_box,
         shapes=[Shape(path, pairs[index][0].name, pairs[index][1]) for index, path in drawn],

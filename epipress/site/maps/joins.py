@@ -112,11 +112,12 @@ def _convincing(matches: Matches, by_name: Matches, features: int, regions: int)
 
 def _named(source: MapSource, columns: Mapping[str, Column]) -> dict[int, str]:
     """The region that [map.names] gives each feature, by the property that picks out fewest features."""
-    named = {}
+    named: dict[int, str] = {}
     keys = sorted(columns, key=lambda key: key != source.key)
     for name, target in source.names.items():
         holders = ([index for index, label in columns[key].items() if label == fold(name)] for key in keys)
-        named |= dict.fromkeys(min(filter(None, holders), key=len, default=[]), target)
+        if found := [indices for indices in holders if indices]:
+            named |= dict.fromkeys(min(found, key=len), target)
     return named
 
 

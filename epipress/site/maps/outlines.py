@@ -13,35 +13,33 @@ LARGEST = (1800, 1200)
 DOT = 7
 """The radius of the dot that stands for a region too small to see."""
 MOST_DOTS = 120
+NUDGES = 60
 TOLERANCES = (0.5, 1, 2, 3)
 """How far an outline may stray. The next is tried while the paths are over their budget."""
 BUDGET = 80_000
 
 
-def outlines(features: Sequence[Sequence[Floats]], joined: Sequence[bool]) -> tuple[str, list[tuple[int, str]]]:
+def outlines(
+    features: Sequence[Sequence[Floats]], region_ids: Sequence[str | None]
+) -> tuple[str, list[tuple[int, str]]]:
     """The view box, and each feature's index and path, largest first."""
     points = np.concatenate([ring for rings in features for ring in rings])
     span = np.maximum(np.ptp(points, axis=0), 1e-12)
     scale = ((np.array(LARGEST) - 2 * DOT) / span).min()
     corner = np.array([points[:, 0].min(), points[:, 1].max()])
+    size = np.rint(span * scale + 2 * DOT)
     fitted = [[(ring - corner) * (scale, -scale) + DOT for ring in rings] for rings in features]
     areas = [np.array([area(ring) for ring in rings]) for rings in fitted]
 
-    tiny = {index for index, sizes in enumerate(areas) if joined[index] and sizes.sum() < DOT**2}
-    # On a map of many small regions, dots would hide each other.
-    dots = tiny if len(tiny) <= MOST_DOTS else set()
-    order = sorted(range(len(features)), key=lambda index: (index in dots, -areas[index].sum()))
+    order = sorted(range(len(features)), key=lambda index: -areas[index].sum())
+    dotted = _too_small(order, areas, region_ids)
+    centres = np.reshape([fitted[index][areas[index].argmax()].mean(axis=0) for index in dotted], (-1, 2))
+    dots = [(index, _dot(x, y)) for index, (x, y) in zip(dotted, _spread(centres, size), strict=True)]
     for tolerance in TOLERANCES:
-        paths = [
-            _dot(fitted[index][areas[index].argmax()])
-            if index in dots
-            else _path(fitted[index], areas[index], tolerance)
-            for index in order
-        ]
-        if sum(map(len, paths)) <= BUDGET:
+        paths = [(index, _path(fitted[index], areas[index], tolerance)) for index in order if index not in dotted]
+        if sum(len(path) for _, path in paths) <= BUDGET:
             break
-    width, height = np.rint(span * scale + 2 * DOT)
-    return f"0 0 {width:.0f} {height:.0f}", list(zip(order, paths, strict=True))
+    return f"0 0 {size[0]:.0f} {size[1]:.0f}", paths + dots
 
 
 def area(ring: Floats) -> float:
@@ -50,8 +48,28 @@ def area(ring: Floats) -> float:
     return abs(float(x[:-1] @ y[1:] - x[1:] @ y[:-1])) / 2
 
 
-def _dot(ring: Floats) -> str:
-    x, y = ring.mean(axis=0)
+def _too_small(order: Sequence[int], areas: Sequence[Floats], region_ids: Sequence[str | None]) -> list[int]:
+    """The largest feature of each region that has no part large enough to see."""
+    largest = {region_ids[index]: index for index in reversed(order) if region_ids[index]}
+    tiny = sorted(index for index in largest.values() if areas[index].max() < DOT**2)
+    # On a map of many small regions, dots would hide everything else.
+    return tiny if len(tiny) <= MOST_DOTS else []
+
+
+def _spread(centres: Floats, size: Floats) -> Floats:
+    """Dots nudged apart until none hides another."""
+    # Dots on the very same spot need a direction to part in.
+    angles = np.arange(len(centres))
+    centres = centres + 0.01 * np.column_stack([np.cos(angles), np.sin(angles)])
+    for _ in range(NUDGES):
+        apart = centres[:, None] - centres
+        distances = np.maximum(np.linalg.norm(apart, axis=2, keepdims=True), 1e-9)
+        pushes = apart / distances * np.maximum(2 * DOT - distances, 0)
+        centres = np.clip(centres + pushes.sum(axis=1) / 3, DOT, size - DOT)
+    return centres
+
+
+def _dot(x: float, y: float) -> str:
     return f"M{x - DOT:.0f} {y:.0f}a{DOT} {DOT} 0 0 0 {2 * DOT} 0a{DOT} {DOT} 0 0 0-{2 * DOT} 0z"
 
 
