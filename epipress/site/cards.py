@@ -25,7 +25,7 @@ def make_card(press: Press, region: Region, sections: Sequence[Section]) -> Card
     weeks = latest_weeks(reported, region.population)
     main = weeks[reported[0].name] if reported else None
     lead = lead_section(press, sections)
-    calls = [_call(press, lead.model, verdict) for verdict in lead.verdicts] if lead else []
+    calls = _calls(press, lead, reported) if lead and lead.verdicts else []
     if calls:
         tone, label = calls[-1]["tone"], calls[-1]["label"]
     else:
@@ -74,25 +74,30 @@ def changes(card: Card) -> list[dict[str, Any]]:
 def as_row(card: Card) -> dict[str, Any]:
     """What the templates know of a region in a table."""
     lead = next((section for section in card.sections if section.model == card.facts["lead"]), None)
+    quantities = dict(lead.quantities) if lead else {}
     return {
         **card.facts,
         "id": card.place.id,
         "name": card.place.name,
         "aggregate": card.aggregate,
         "rank": TONES.index(card.facts["tone"]),
-        "q": dict(lead.quantities) if lead else {},
+        "q": quantities,
+        # A table has no room for the caveat that a doubling time needs where the direction is in doubt.
+        "pace": None if card.facts["tone"] in ("unclear", "none") else quantities.get("doubling_days"),
         "failed": any(section.status == "failed" for section in card.sections),
     }
 
 
-def ranked(cards: Sequence[Card]) -> list[dict[str, Any]]:
-    """Rows by the latest week's count, highest first."""
-
-    def order(card: Card) -> tuple[float, str]:
-        count = (card.facts["weeks"].get("cases") or card.facts["main"] or {}).get("count")
-        return (np.inf if count is None else -count, card.place.id)
-
-    return [as_row(card) for card in sorted(cards, key=order)]
+def _calls(press: Press, lead: Section, reported: Sequence[Series]) -> list[dict[str, Any]]:
+    """The weekly verdicts, each with its week's count and that count's share of the highest."""
+    counts = np.full(len(lead.verdicts), np.nan)
+    if reported:
+        counts = cleaned_weeks(reported[0], lead.verdicts[-1].date, len(counts))
+    shares = np.nan_to_num(counts) / (np.nan_to_num(counts).max() or 1)
+    return [
+        _call(press, lead.model, verdict) | {"count": None if np.isnan(count) else count, "share": share}
+        for verdict, count, share in zip(lead.verdicts, counts.tolist(), shares.tolist(), strict=True)
+    ]
 
 
 def _call(press: Press, model: str, verdict: Verdict) -> dict[str, Any]:

@@ -34,7 +34,7 @@ def column_text(values: Sequence[Any], unit: str, formats: Formats) -> list[str]
         if not is_number(value) or unit == "text":
             return str(value)
         if unit == "percent":
-            own = max(place_short_of(100, 100 * value, place), place - 1) if value < 1 else place
+            own = place_short_of(100, 100 * value, place) if value < 1 else place
             return str(formats.words["percent"].format(formats.fixed(100 * value, own)))
         return formats.fixed(value, place)
 
@@ -42,10 +42,12 @@ def column_text(values: Sequence[Any], unit: str, formats: Formats) -> list[str]
 
 
 def _shared_place(numbers: Sequence[float], unit: str) -> int:
-    """Three digits for a typical number and two for a percentage, but never a rounded whole number."""
+    """Three digits for a typical number and two for a percentage, but never fewer than the units."""
     sizes = sorted(abs(number) for number in numbers if number)
     if unit == "count" or all(abs(size - round(size)) < 1e-9 for size in sizes):
         return 0
-    typical = sizes[len(sizes) // 2]
-    digits = 3 if unit == "number" and round(typical, 2) >= 1 else 2
-    return max(min(significant_place(typical, digits), 0), -MOST_DECIMALS)
+    typical = float(f"{sizes[len(sizes) // 2]:.2g}")
+    place = significant_place(typical, 3 if unit == "number" and typical >= 1 else 2)
+    if unit != "percent" and sizes[0] < 10 <= typical:
+        place = min(place, -1)
+    return max(min(place, 0), -MOST_DECIMALS)

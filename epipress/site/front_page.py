@@ -8,14 +8,17 @@ from typing import Any
 
 from anyascii import anyascii
 
-from epipress.site.cards import TONES, as_row, changes, ranked
+from epipress.site.cards import TONES, as_row, changes
+from epipress.site.listing import list_regions, ranked
 from epipress.site.maps import MapSource, draw_map
 from epipress.site.press import Press
 from epipress.site.values import Card, Files
+from epipress.site.weekly import summed_weeks
 
-MOST_ROWS = 400
 MOST_FEED_ENTRIES = 300
 MOST_NAMED_IN_WARNING = 12
+WIDE_MAP = 1.6
+"""A map whose width is this many times its height needs the page's whole width."""
 
 
 def render_front(press: Press, cards: Sequence[Card], source: MapSource | None) -> tuple[Files, list[str]]:
@@ -27,13 +30,13 @@ def render_front(press: Press, cards: Sequence[Card], source: MapSource | None) 
     drawn, warnings = _map(source, by_id, {row["id"] for row in rows}) if source else (None, [])
     recent = [change for row in places for change in changes(by_id[row["id"]]) if change["latest"]]
     counted = Counter(row["tone"] for row in places)
-    files = press.page(
+    listing, files = list_regions(press, rows, "")
+    files |= press.page(
         "front",
         "index",
         focus=as_row(focus) if focus else None,
-        rows=places[:MOST_ROWS] + [row for row in rows if row["aggregate"]],
+        listing=listing,
         places=len(places),
-        rows_left_out=max(len(places) - MOST_ROWS, 0),
         tally={tone: counted[tone] for tone in TONES},
         totals=_totals(places),
         map=drawn,
@@ -41,8 +44,6 @@ def render_front(press: Press, cards: Sequence[Card], source: MapSource | None) 
         failures=[as_row(card) for card in cards if any(section.status == "failed" for section in card.sections)],
         exports=sorted({name for card in cards for name in card.facts["exports"]}),
     )
-    if len(places) > MOST_ROWS:
-        files |= press.page("all-regions", "all-regions", rows=rows)
     return files | {"static/regions.js": _search_index(by_id), "feed.xml": _feed(press, by_id)}, warnings
 
 
@@ -67,13 +68,8 @@ def _ancestors(region_id: str) -> list[str]:
 
 
 def _totals(rows: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
-    """The latest week summed over the regions, leaving out those that have stopped reporting or revised downwards."""
-    totals = []
-    for name in ("cases", "deaths"):
-        counts = [row["weeks"][name]["count"] for row in rows if name in row["weeks"]]
-        if usable := [count for count in counts if count is not None and count >= 0]:
-            totals.append({"name": name, "count": sum(usable), "regions": len(usable)})
-    return totals
+    weeks = {name: [row["weeks"][name] for row in rows if name in row["weeks"]] for name in ("cases", "deaths")}
+    return [total for name, latest in weeks.items() if (total := summed_weeks(name, latest))]
 
 
 def _map(source: MapSource, by_id: dict[str, Card], listed: set[str]) -> tuple[dict[str, Any] | None, list[str]]:
@@ -83,15 +79,17 @@ def _map(source: MapSource, by_id: dict[str, Card], listed: set[str]) -> tuple[d
     if missing:
         names = ", ".join(place.name for place in missing[:MOST_NAMED_IN_WARNING])
         more = f" and {len(missing) - MOST_NAMED_IN_WARNING} more" if len(missing) > MOST_NAMED_IN_WARNING else ""
-        warnings.append(f"The map has no shape for {names}{more}. If it spells one differently, add that to [aliases].")
+        warnings.append(f"The map has no shape for {names}{more}. Give any other spelling under [map.names].")
     shapes = [
         {"path": shape.path, "name": shape.name, "card": by_id.get(shape.region_id or "")} for shape in drawn.shapes
     ]
     if not any(shape["card"] for shape in shapes):
         return None, warnings
     joined = {shape.region_id for shape in drawn.shapes if shape.region_id}
+    width, height = map(float, drawn.view_box.split()[2:])
     return {
         "view_box": drawn.view_box,
+        "is_wide": width > WIDE_MAP * height,
         "shapes": shapes,
         "credit": drawn.credit,
         "missing": missing,
@@ -124,6 +122,6 @@ def _feed(press: Press, by_id: dict[str, Card]) -> bytes:
         place, after = change["place"], change["after"]
         # The calls move on a day with each day's data. An id by the week keeps one change from being news seven times.
         year, week, _ = after["date"].item().isocalendar()
-        entry_id = uuid.uuid5(site_id, f"{place.id} {year} {week} {after['code']}")
+        entry_id = uuid.uuid5(site_id, f"{place.id} {year} {week} {after['tone']}")
         entries.append(change | {"id": entry_id, "within": _within(place.id, by_id)})
     return press.templates.render("feed.xml", id=site_id, entries=entries).encode()

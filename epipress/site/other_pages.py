@@ -1,6 +1,9 @@
 """The pages that are about no region: methods, sources, the track record and the site's own."""
 
+import re
 from collections.abc import Mapping, Sequence
+from typing import Any
+from urllib.parse import unquote
 
 from markupsafe import Markup
 
@@ -12,6 +15,9 @@ from epipress.site.press import Press
 from epipress.site.sections import assets_of, reason_for, render_report
 from epipress.site.values import Card, Credit, Files
 
+OWN_LINK = re.compile(r"(?<=\]\()[^\s()/]+(?=\.md[#)])")
+"""The stem in a link to a Markdown file in the same folder."""
+
 
 def method_pages(press: Press) -> Files:
     models = [press.about(model) for model in press.site.models]
@@ -21,14 +27,16 @@ def method_pages(press: Press) -> Files:
         if about["has_method"]:
             name = f"models/{about['model']}/method.md"
             stem = f"{model_folder(about['model'])}/index"
-            files |= _document(press, stem, press.templates.source(name), name, about["title"], is_method=True)
+            files |= _document(press, stem, press.templates.source(name), name, about["title"], methods=models)
     return files
 
 
 def own_pages(press: Press) -> Files:
     files: Files = {}
+    stems = {page.name: stem for stem, (_, page) in press.pages.items()}
     for stem, (title, page) in press.pages.items():
-        files |= _document(press, stem, page.text, f"{page.name}.md", title, is_method=False)
+        text = OWN_LINK.sub(lambda link: stems.get(unquote(link[0]), link[0]), page.text)
+        files |= _document(press, stem, text, f"{page.name}.md", title, methods=[])
     return files
 
 
@@ -69,7 +77,8 @@ def static_files(press: Press) -> Files:
     return files
 
 
-def _document(press: Press, stem: str, text: str, where: str, fallback: str, is_method: bool) -> Files:
+def _document(press: Press, stem: str, text: str, where: str, fallback: str, methods: Sequence[Any]) -> Files:
+    """`methods` is empty unless this is the page of one of them."""
     title, html = document(text, where)
     return press.page(
         "document",
@@ -77,6 +86,6 @@ def _document(press: Press, stem: str, text: str, where: str, fallback: str, is_
         title=title or fallback,
         has_title=title is not None,
         html=html,
-        markdown=Markup(for_github(text.replace("/method.md", "/index.md") if is_method else text)),
-        is_method=is_method,
+        markdown=Markup(for_github(text.replace("/method.md", "/index.md") if methods else text)),
+        methods=[about for about in methods if about["has_method"]],
     )

@@ -11,8 +11,9 @@ from epipress.counts.regions import Region
 from epipress.counts.series import Series
 from epipress.reports import Report
 from epipress.site.blocks import Blocks
-from epipress.site.cards import as_row, make_card, ranked, reported_series
+from epipress.site.cards import as_row, make_card, reported_series
 from epipress.site.downloads import counts_csv, results_json
+from epipress.site.listing import list_regions, ranked
 from epipress.site.paths import region_folder
 from epipress.site.press import Press
 from epipress.site.values import Card, Files, Place, Section
@@ -40,12 +41,14 @@ def render_region(
         )
         figures["html"], figures["markdown"] = blocks.render("section.md", charts=[chart.name for chart in charts])
         files |= blocks.files
+    listing, full_list = list_regions(press, ranked(children), f"{folder}/")
+    files |= full_list
     return files | press.page(
         "region",
         f"{folder}/index",
         region=as_row(card),
         ancestors=sorted(ancestors, key=lambda place: len(place.id)),
-        children=ranked(children),
+        listing=listing,
         sections=[_section(section) for section in sections if section.status == "ok"],
         withheld=_by_reason([section for section in sections if section.status == "withheld"]),
         failed=_by_reason([section for section in sections if section.status == "failed"]),

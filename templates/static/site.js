@@ -1,7 +1,7 @@
 // Search, table filtering and sorting. Every page reads without them. The wording comes from the markup.
 (() => {
   "use strict";
-  const MOST_RESULTS = 8;
+  const MOST_RESULTS = 40;
   const root = document.documentElement.dataset.root;
 
   const fold = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().trim();
@@ -141,6 +141,21 @@
     }
   }
 
+  // Marks the section that is being read, in the list of a page's contents.
+  function followReading(links) {
+    const idOf = (link) => link.getAttribute("href").slice(1);
+    const observer = new IntersectionObserver(
+      (entries) => {
+        for (const { target, isIntersecting } of entries) {
+          links.find((link) => idOf(link) === target.id).ariaCurrent = isIntersecting ? "location" : null;
+        }
+      },
+      { rootMargin: "-20% 0px -80% 0px" },
+    );
+    for (const link of links) observer.observe(document.getElementById(idOf(link)));
+  }
+
+  followReading([...document.querySelectorAll('.contents a[href^="#"]')]);
   document.querySelectorAll(".search").forEach(setUpSearch);
   document.querySelectorAll(".filter").forEach(setUpFilter);
   document.querySelectorAll("table[data-sortable]").forEach(setUpSorting);

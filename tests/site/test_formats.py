@@ -109,6 +109,8 @@ def test_a_site_can_write_numbers_its_own_way():
 
 
 def test_a_column_shares_its_decimals():
-    assert column_text([0.999, 0.185, 3.2, math.nan], "number", formats) == ["1.00", "0.18", "3.20", "–"]
+    assert column_text([1.02, 0.186, 3.2, math.nan], "number", formats) == ["1.02", "0.19", "3.20", "–"]
+    assert column_text([16.2, 15.7, 1.83], "days", formats) == ["16.2", "15.7", "1.8"]
+    assert column_text([0.999, 0.186, 3.2], "number", formats) == ["1.00", "0.19", "3.20"]
     assert column_text([0.25, 0.5, 0.75], "percent", formats) == ["25%", "50%", "75%"]
     assert column_text([0.941, 0.9999, 0.87], "percent", formats) == ["94%", "99.99%", "87%"]
