@@ -1,127 +1,158 @@
-# mypy: ignore-errors
 """Read every source once, and give the regions as they were known on any date."""
 
-import re
 from collections import defaultdict
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
 
 import numpy as np
-import pandas as pd
-from anyascii import anyascii
 
-from epipress.counts.regions import Dataset, Region
-from epipress.counts.series import Series
-from epipress.errors import InputError
-from epipress.sources.spec import COUNT_ROLES, SERIES
+from epipress.arrays import as_day
+from epipress.counts.names import Place, same, tidy
+from epipress.counts.regions import Dataset
+from epipress.counts.renames import likely_renames
+from epipress.counts.tree import Counts, Node, Tree
+from epipress.errors import InputError, suggest
+from epipress.sources import limits
+from epipress.sources.joins import add_counts, add_side_table
+from epipress.sources.log import Log, file_names, quote, some
+from epipress.sources.reading import Reading, open_table, read_table
+from epipress.sources.spec import Source
+from epipress.sources.table import Table
 
-NO_PLACE = re.compile("unknown|unassigned|out of .*|recovered|cases being reassigned.*", re.I)
-INDIA = {"date": "Date", "region": "State/UnionTerritory", "total_cases": "Confirmed", "total_deaths": "Deaths"}
+MOST_RENAMES = 10
 
 
-def _id(path):
-    return "/".join(re.sub("[^a-z0-9]+", "-", anyascii(name).lower()).strip("-") for name in path)
-
-
+@dataclass(frozen=True, eq=False)
 class Archive:
-    def __init__(self, counts, facts):
-        self.counts, self.facts = counts, facts
+    logs: Sequence[Log]
+    """What was understood of each source."""
+    tree: Tree
+    remarks: Sequence[str] = ()
+    """Warnings that are about no one source."""
 
-    def warnings(self, as_of=None):
-        return []
+    def dataset(self, as_of: date | None = None, hold_back: int = 0) -> Dataset:
+        """Sources are merged and parents summed after the cut, so nothing later shows in them."""
+        found = self._counts(as_of)
+        if not found:
+            histories = [each for node in self.tree.nodes.values() for its in node.histories.values() for each in its]
+            first = min(
+                (each.dates if each.issued is None else np.maximum(each.dates, each.issued)).min() for each in histories
+            )
+            raise InputError(f"The data have no counts on or before {as_of}. Set --as-of to {first} or later.")
+        dataset = self.tree.dataset(found, hold_back)
+        if not dataset:
+            raise InputError("None of the counts belongs to a region. Set parent for the source, to count them there.")
+        return dataset
 
-    def dataset(self, as_of=None, hold_back=0):
-        cut = {key: one.until(as_of) if as_of else one for key, one in self.counts.items()}
-        cut = {key: one for key, one in cut.items() if len(one)}
-        if not cut:
-            raise InputError(f"The data have no counts on or before {as_of}.")
-        last = max(one.dates[-1] for one in cut.values())
-        for depth in (3, 2):
-            families = defaultdict(list)
-            for (path, name), one in cut.items():
-                if len(path) == depth and (path[:-1], name) not in cut:
-                    families[path[:-1], name].append(one)
-            for key, parts in families.items():
-                dates = np.unique(np.concatenate([part.dates for part in parts]))
-                total = sum(np.r_[0, part.total][np.searchsorted(part.dates, dates, "right")] for part in parts)
-                cut[key] = Series.from_totals(key[1], dates, total)
-        series = defaultdict(dict)
-        for (path, name), one in cut.items():
-            if not NO_PLACE.fullmatch(path[-1]):
-                series[path][name] = replace(one, as_of=last, hold_back=hold_back)
-        regions = []
-        for path, its in series.items():
-            facts = dict(self.facts.get(path, {}))
-            facts.setdefault("death_rate", self.facts.get(path[:-1], {}).get("death_rate"))
-            regions.append(Region(_id(path), path[-1], its, **facts))
-        return Dataset(regions)
+    def warnings(self, as_of: date | None = None) -> list[str]:
+        found = self._counts(as_of)
+        own = [warning for log in self.logs for warning in log.warnings]
+        return [*own, *self.remarks, *_disagreements(found), *self._renames(found), *self._orphans(found)]
 
+    def _counts(self, as_of: date | None) -> dict[Place, Counts]:
+        return self.tree.counts(None if as_of is None else as_day(as_of))
 
-def load(files, aliases):
-    counts, facts = {}, defaultdict(dict)
-    for source, file in files:
-
-        def place(*names, source=source):
-            names = [aliases.get(name, name) for name in (name.strip(" *") for name in names) if name]
-            names = ["Unassigned" if name in source.unassigned else name for name in names]
-            return tuple(names if source.parent in (None, *names[:1]) else [source.parent, *names])
-
-        if "death_rate" in source.columns:
-            rates = pd.read_excel(file, header=2, engine="calamine").dropna(subset=source.columns["death_rate"])
-            for name, rate in zip(rates.iloc[:, 0], rates[source.columns["death_rate"]], strict=True):
-                facts[place(name)]["death_rate"] = float(rate) / 1000
-            continue
-        table = pd.read_csv(file, keep_default_na=False, na_values=[""], low_memory=False)
-        levels = [
-            c for c in ("Country/Region", "Country_Region", "Province/State", "Province_State", "Admin2") if c in table
+    def _renames(self, found: Mapping[Place, Counts]) -> list[str]:
+        firsts = {
+            place: next(iter(its.series.values()))
+            for place, its in found.items()
+            if not self.tree.nodes[place].unassigned
+        }
+        return [
+            f"{quote(old[-1])} breaks off just as {quote(new[-1])} begins, on {day}. If it was renamed, add "
+            f"{quote(old[-1])} = {quote(new[-1])} under [aliases], or a sum of them may count it twice."
+            for old, new, day in list(likely_renames(firsts))[:MOST_RENAMES]
         ]
-        if levels:
-            days = [c for c in table if c[0].isdigit()]
-            paths = [place(*row) for row in table[levels].fillna("").to_numpy()]
-            if "Population" in table:
-                for path, row in zip(paths, table[["Population", "iso2", "iso3"]].to_numpy(), strict=True):
-                    facts[path]["population"] = float(row[0]) if row[0] > 0 else None
-                    if len(path) == 1 and isinstance(row[1], str):
-                        facts[path].update(code=row[1], other_codes=(row[2],))
-            name = next((s for s in SERIES if s in source.path.rpartition("/")[2]), "cases")
-            dates = pd.to_datetime(days, format="%m/%d/%y").to_numpy()
-            for path, row in zip(paths, table[days].to_numpy(float) if days else (), strict=False):
-                counts[path, name] = Series.from_totals(name, dates, row)
-            continue
-        roles = {role: role for role in ("date", "region", "parent", "population", *COUNT_ROLES) if role in table}
-        if INDIA["region"] in table:
-            roles = {**INDIA, "total_recovered": "Cured"}
-        if "Accum_deaths" in table:
-            roles = {"date": "Date", "total_cases": "Accum_confirmed", "total_deaths": "Accum_deaths"}
-            roles |= {"total_recovered": "Accum_recoveries", "new_cases": "New_confirmed_cases"}
-            roles |= {"new_deaths": "New_deaths", "new_recovered": "New_recoveries"}
-        if "value" in table:
-            roles = {"date": "date", "region": "location_name", "new_cases": "value", "code": "location"}
-        roles |= source.columns
-        text = table[roles["date"]] + (f"-{source.year}" if source.year else "")
-        when = pd.to_datetime(text, format="mixed", dayfirst=not text[0][:4].isdigit()).dt.normalize()
-        if source.series:
-            role = ("total_" if source.cumulative else "new_") + source.series
-            table = table.drop(columns=roles["date"]).set_index(when.rename("date")).reset_index()
-            table = table.melt("date", var_name="region", value_name=role)
-        else:
-            table = pd.DataFrame({role: table[header] for role, header in roles.items()}).assign(date=when)
-        names = table.reindex(columns=["parent", "region"]).astype(object).fillna("").to_numpy()
-        table["path"] = [place(parent, region or source.region or "All") for parent, region in names]
-        for path, rows in table.sort_values("date").groupby("path"):
-            if "population" in rows and rows.population.notna().any():
-                facts[path]["population"] = float(rows.population.max())
-            if "code" in rows:
-                facts[path]["code"] = rows.code.iloc[0]
-            for name in SERIES:
-                given = [role for role in (f"total_{name}", f"new_{name}") if role in rows]
-                if not given:
-                    continue
-                known = rows[pd.to_numeric(rows[given[0]], errors="coerce").notna()].drop_duplicates("date")
-                if len(known) and given[0].startswith("total"):
-                    one = Series.from_totals(name, known.date, known[given[0]])
-                    if len(given) == 2:
-                        one = replace(one, new=known[given[1]].fillna(0).to_numpy(float))
-                    counts[path, name] = one
-                elif len(known):
-                    counts[path, name] = Series.from_new(name, known.date, known[given[0]], 7 if "code" in rows else 1)
-    return Archive(counts, facts)
+
+    def _orphans(self, found: Mapping[Place, Counts]) -> Iterator[str]:
+        if names := [place[0] for place in found if len(place) == 1 and self.tree.nodes[place].unassigned]:
+            yield (
+                f"The counts under {some(names)} belong to no region, and are left out. "
+                'To count them in a whole, set parent for the source, as in parent = "India".'
+            )
+
+
+def _disagreements(found: Mapping[Place, Counts]) -> Iterator[str]:
+    regions = defaultdict(list)
+    for place, counts in found.items():
+        for note in counts.notes:
+            if note.code == "sources.overruled":
+                regions[note.facts["winner"], note.facts["loser"], note.facts["series"]].append(place[-1])
+    for (winner, loser, series), names in regions.items():
+        yield f"{loser} and {winner} disagree on the {series} of {some(names, 3)}. {winner} wins, being listed later."
+
+
+def load(files: Sequence[tuple[Source, Path]], aliases: Mapping[str, str]) -> Archive:
+    renames = {same(old): tidy(new) for old, new in aliases.items()}
+    readings = list(_read_each(files, renames))
+    nodes: dict[Place, Node] = {}
+    for reading in readings:
+        if reading.has_counts:
+            add_counts(nodes, reading)
+    if not nodes:
+        raise readings[0].log.error("this is a side table, with no dates or counts. Give a file of counts with it.")
+    for reading in readings:
+        if not reading.has_counts:
+            add_side_table(nodes, reading)
+    _check_extent(nodes)
+    return Archive([reading.log for reading in readings], Tree(nodes), list(_unused(aliases, readings)))
+
+
+def _read_each(files: Sequence[tuple[Source, Path]], aliases: Mapping[str, str]) -> Iterator[Reading]:
+    """A column or filter that is given for every source need only fit one of them."""
+    sources = [source for source, _ in files]
+    common = {
+        (key, item): item if key == "where" else value
+        for key in ("columns", "where")
+        for item, value in getattr(sources[0], key).items()
+        if len(sources) > 1 and all(getattr(source, key).get(item) == value for source in sources)
+    }
+    never_found = dict(common)
+
+    def fitting(source: Source, table: Table) -> Source:
+        absent = {entry for entry, header in common.items() if not table.has(header)}
+        kept = {
+            key: {k: v for k, v in getattr(source, key).items() if (key, k) not in absent}
+            for key in ("columns", "where")
+        }
+        for entry in common.keys() - absent:
+            never_found.pop(entry, None)
+        return source.model_copy(update=kept)
+
+    headers: set[str] = set()
+    for (source, file), label in zip(files, file_names([source.path for source in sources]), strict=True):
+        log = Log(source)
+        table = open_table(file, log)
+        headers |= set(filter(None, table.headers[:50]))
+        log.source = fitting(source, table)
+        if source is sources[-1]:
+            for header in never_found.values():
+                raise InputError(f"No source has a column {quote(header)}. {suggest(header, headers)}")
+        yield read_table(table, label, aliases, log)
+
+
+def _check_extent(nodes: Mapping[Place, Node]) -> None:
+    histories = [each for node in nodes.values() for its in node.histories.values() for each in its]
+    first, last = min(histories, key=lambda each: each.dates[0]), max(histories, key=lambda each: each.dates[-1])
+    span = int((last.dates[-1] - first.dates[0]).astype(np.int64)) + 1
+    if span > limits.MOST_YEARS * 365.25 + 1:
+        raise InputError(
+            f"The dates run from {first.dates[0]} in {first.source} to {last.dates[-1]} in {last.source}, over the "
+            f"limit of {limits.MOST_YEARS} years. Check their years."
+        )
+    if len(nodes) > limits.MOST_REGIONS or len(nodes) * span > limits.MOST_REGION_DAYS:
+        raise InputError(
+            f"Together the sources have {len(nodes):,} regions over {span:,} days. The limits are "
+            f"{limits.MOST_REGIONS:,} regions, and {limits.MOST_REGION_DAYS:,} regions times days. Use fewer sources."
+        )
+
+
+def _unused(aliases: Mapping[str, str], readings: Sequence[Reading]) -> Iterator[str]:
+    nodes = [node for reading in readings for node in reading.nodes.values()]
+    seen = {same(name) for node in nodes for name in (node.name, *node.other_names)}
+    for old, new in aliases.items():
+        if same(old) not in seen and same(new) not in set(map(same, aliases)):
+            nearest = suggest(old, {node.name for node in nodes})
+            yield f"[aliases] has {quote(old)}, but no source has that name. {nearest}".strip()

@@ -1,0 +1,131 @@
+"""Everything that the sources say of each place, and the regions that it makes on a date."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from epipress.arrays import Dates, Floats
+from epipress.counts.history import History, merge
+from epipress.counts.names import Place, ids_of
+from epipress.counts.notes import Note
+from epipress.counts.regions import Dataset, Region
+from epipress.counts.series import SERIES_NAMES, Series
+from epipress.counts.sums import add_up
+
+FACTS = ("population", "death_rate")
+
+
+@dataclass
+class Node:
+    name: str
+    histories: dict[str, list[History]] = field(default_factory=dict)
+    """By series, in the order of the sources."""
+    facts: dict[str, tuple[Dates, Floats]] = field(default_factory=dict)
+    """Each of FACTS, and the dates from which its values hold."""
+    codes: list[str] = field(default_factory=list)
+    other_names: list[str] = field(default_factory=list)
+    unassigned: bool = False
+    aggregate: bool = False
+
+    def fact(self, name: str, day: np.datetime64) -> float | None:
+        if name not in self.facts:
+            return None
+        dates, values = self.facts[name]
+        known = int(np.searchsorted(dates, day, side="right"))
+        return float(values[known - 1]) if known else None
+
+
+@dataclass
+class Counts:
+    """One place's counts on a date."""
+
+    series: dict[str, Series] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+    summed: list[str] = field(default_factory=list)
+
+
+class Tree:
+    def __init__(self, nodes: Mapping[Place, Node]) -> None:
+        """Every parent must be among `nodes`."""
+        self.nodes = dict(sorted(nodes.items(), key=lambda item: (-len(item[0]), item[0])))
+        self._ids = ids_of(place for place in nodes)
+        self._parts: dict[Place, list[Place]] = defaultdict(list)
+        for place, node in self.nodes.items():
+            if not node.aggregate:
+                self._parts[place[:-1]].append(place)
+
+    def counts(self, day: np.datetime64 | None) -> dict[Place, Counts]:
+        """Of each place that has any by `day`, children first. Its own row is the place, else its parts are summed."""
+        found: dict[Place, Counts] = {}
+        for place, node in self.nodes.items():
+            counts = Counts()
+            for name in SERIES_NAMES:
+                series, notes = merge(node.histories.get(name, ()), day)
+                if series is None and place in self._parts:
+                    series, notes = self._sum(place, name, found)
+                    counts.summed += [name] if series is not None else []
+                if series is not None:
+                    counts.series[name] = series
+                    counts.notes += notes
+            if counts.summed:
+                counts.notes.insert(0, self._summed_note(place, counts.summed, found))
+            if counts.series:
+                found[place] = counts
+        return found
+
+    def dataset(self, found: Mapping[Place, Counts], hold_back: int) -> Dataset:
+        as_of = max(series.dates[-1] for counts in found.values() for series in counts.series.values())
+        populations: dict[Place, float | None] = {}
+        regions = []
+        for place, counts in found.items():
+            node = self.nodes[place]
+            population = node.fact("population", as_of)
+            if not population and len(counts.summed) and next(iter(counts.series)) in counts.summed:
+                parts = [populations[part] for part in self._named_parts(place, found)]
+                population = None if None in parts else sum(filter(None, parts))
+            populations[place] = population
+            if any(self.nodes[place[:depth]].unassigned for depth in range(1, len(place) + 1)):
+                continue
+            rates = (self.nodes[place[:depth]].fact("death_rate", as_of) for depth in range(len(place), 0, -1))
+            regions.append(
+                Region(
+                    self._ids[place],
+                    node.name,
+                    {name: replace(series, as_of=as_of, hold_back=hold_back) for name, series in counts.series.items()},
+                    code=node.codes[0] if node.codes else None,
+                    other_codes=tuple(dict.fromkeys([*node.codes[1:], *node.other_names])),
+                    population=population or None,
+                    death_rate=next(filter(None, rates), None),
+                    aggregate=node.aggregate,
+                    notes=tuple(counts.notes),
+                )
+            )
+        return Dataset(regions)
+
+    def _named_parts(self, place: Place, found: Mapping[Place, Counts]) -> list[Place]:
+        return [part for part in self._parts[place] if part in found and not self.nodes[part].unassigned]
+
+    def _sum(self, place: Place, name: str, found: Mapping[Place, Counts]) -> tuple[Series | None, list[Note]]:
+        children, pools = [], []
+        for part in self._parts[place]:
+            if part in found and name in found[part].series:
+                node = self.nodes[part]
+                pooled = node.unassigned and any(history.has_totals for history in node.histories.get(name, ()))
+                (pools if pooled else children).append(found[part].series[name])
+        if not children and not pools:
+            return None, []
+        series, notes = add_up(children, pools), []
+        named = self._named_parts(place, found)
+        giving = sum(name in found[part].series for part in named)
+        if giving < len(named):
+            notes.append(Note("sources.partial", {"series": name, "giving": giving, "regions": len(named)}))
+        if len(incomplete := series.dates[1:][series.days[1:] == 0]):
+            notes.append(Note("sources.incomplete", {"series": name, "times": len(incomplete), "last": incomplete[-1]}))
+        return series, notes
+
+    def _summed_note(self, place: Place, names: list[str], found: Mapping[Place, Counts]) -> Note:
+        unassigned = any(self.nodes[part].unassigned and part in found for part in self._parts[place])
+        regions = len(self._named_parts(place, found))
+        return Note("sources.summed", {"names": names, "regions": regions, "unassigned": unassigned})

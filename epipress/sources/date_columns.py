@@ -1,0 +1,169 @@
+"""Where a table keeps its dates: in one column, in several, or in its headers."""
+
+import re
+from datetime import datetime
+
+import numpy as np
+
+from epipress.arrays import Dates
+from epipress.counts.names import UNASSIGNED, WHOLE, same
+from epipress.sources.cells import Cell, text_of
+from epipress.sources.dates import Calendar, read_calendar, read_days
+from epipress.sources.log import Log, quote, some
+from epipress.sources.numbers import is_missing, is_number
+from epipress.sources.spellings import is_date_number, looks_like_date
+from epipress.sources.table import Table
+from epipress.sources.vocabulary import count_in, is_date, role_of, squash
+
+ABOUT_THE_FILE = re.compile("update|asof|load|creat|extract|modified|refresh|retriev|version")
+MOST_UNDATED = 3
+
+
+def find_date_columns(table: Table, log: Log) -> dict[str, int]:
+    """The columns by role: date; year and week; or year, month and perhaps day. Empty if there are none."""
+    named = {
+        role: table.column(log.source.columns[role], log)
+        for role in ("date", "year", "week")
+        if role in log.source.columns
+    }
+    if "date" in named and "year" not in named:
+        return {"date": named["date"]}
+    parts = {part: table.with_role(part) for part in ("year", "month", "day", "week")}
+    found = {part: column for part, column in parts.items() if column is not None} | named
+    if "date" in named:
+        return {"year": named["year"], ("week" if _all_small(table, named["date"]) else "date"): named["date"]}
+    if "week" not in named:
+        if {"year", "month", "day"} <= found.keys() and _all_small(table, found["day"]) and not log.source.date_format:
+            return {part: found[part] for part in ("year", "month", "day")}
+        if (column := _date_column(table, log)) is not None:
+            undated = "year" in found and not any(
+                re.search(r"\d{4}|\d+\D+\d+\D+\d", text_of(c)) for c in table.sample(column)
+            )
+            return {"date": column} | ({"year": found["year"]} if undated else {})
+    if "week" in found:
+        with_year = "year" in found and all(len(re.findall(r"\d", text_of(c))) < 5 for c in table.sample(found["week"]))
+        return {part: found[part] for part in (("year", "week") if with_year else ("week",))}
+    return {part: found[part] for part in ("year", "month")} if {"year", "month"} <= found.keys() else {}
+
+
+def _all_small(table: Table, column: int) -> bool:
+    return all(re.fullmatch(r"\d\d?", text_of(cell)) for cell in table.sample(column)[:5])
+
+
+def _date_column(table: Table, log: Log) -> int | None:
+    def holds_dates(column: int) -> bool:
+        header, cells = table.headers[column], table.sample(column)
+        if role_of(header) in ("population", "death_rate") or (
+            count_in(header) and not looks_like_date(cells[0] if cells else "")
+        ):
+            return False
+        numbers_too = is_date(header) or role_of(header) in ("day", "as_of") or "week" in squash(header)
+        dated = sum(_is_date(cell, log) or (numbers_too and is_date_number(cell)) for cell in cells)
+        return 2 * dated > len(cells) or (squash(header) == "date" and bool(cells))
+
+    columns = [column for column in range(len(table.headers)) if holds_dates(column)]
+    for preferred in (
+        lambda header: squash(header) == "date",
+        lambda header: not ABOUT_THE_FILE.search(squash(header)),
+        lambda header: role_of(header) not in ("week", "month"),
+        lambda header: "end" in squash(header),
+        is_date,
+    ):
+        columns = [column for column in columns if preferred(table.headers[column])] or columns
+    if any((table.codes[:, column] != table.codes[:, columns[0]]).any() for column in columns[1:]):
+        headers = [table.headers[column] for column in columns]
+        raise log.error(
+            f"several columns hold dates: {some(headers)}. Choose with --column {quote(f'date={headers[0]}')}."
+        )
+    return columns[0] if columns else None
+
+
+def _is_date(cell: Cell, log: Log) -> bool:
+    if log.source.date_format:
+        try:
+            return bool(datetime.strptime(f"{text_of(cell)}|", f"{log.source.date_format}|"))
+        except (ValueError, re.error):
+            pass
+    return looks_like_date(cell)
+
+
+def find_date_headers(table: Table, log: Log) -> list[int]:
+    """The columns that are headed by a date, with any that are amid them and so should be."""
+    named = {squash(header) for header in log.source.columns.values()}
+    dated = [
+        column
+        for column, header in enumerate(table.headers)
+        if (_is_date(header, log) or is_date_number(header)) and squash(header) not in named
+    ]
+    if not dated:
+        return []
+    between = range(dated[0], dated[-1] + 1)
+    return [c for c in between if not WHOLE.fullmatch(same(table.headers[c])) and (table.headers[c] or table.sample(c))]
+
+
+def calendar_of_headers(table: Table, columns: list[int], log: Log) -> Calendar:
+    headers, rows = [table.headers[column] for column in columns], np.full(len(columns), table.header_row)
+    return read_calendar(headers, np.arange(len(columns)), rows, "", True, log)
+
+
+def calendar_of_rows(table: Table, columns: dict[str, int], in_sequence: bool, log: Log) -> Calendar:
+    combinations, which = table.combinations(list(columns.values()))
+    texts = [_joined(dict(zip(columns, parts, strict=True))) for parts in combinations]
+    header = " ".join(table.headers[column] for column in columns.values()) + " week" * ("week" in columns)
+    if "mmwr" in squash(table.title):
+        header += " mmwr"
+    return read_calendar(texts, which, table.rows, "" if "day" in columns else header, in_sequence, log)
+
+
+def _joined(parts: dict[str, str]) -> str:
+    parts = {role: text.removesuffix(".0") for role, text in parts.items()} if len(parts) > 1 else parts
+    if len(parts) == 1:
+        return next(iter(parts.values()))
+    if "date" in parts:
+        return f"{parts['date']} {parts['year']}"
+    if "week" in parts:
+        return f"{parts['year']}-W{re.sub(r'^[A-Za-z. ]+', '', parts['week'])}"
+    return "-".join([parts["year"], parts["month"], parts.get("day", "1")])
+
+
+def dated_rows(table: Table, columns: dict[str, int], counts: list[int], log: Log) -> Table:
+    """Without footnotes, repeated headers, and totals or counts of unknown date."""
+    column = columns.get("date", next(iter(columns.values())))
+    cells, which = table.distinct(column)
+    plain = np.array([is_number(cell) or _is_date(cell, log) for cell in cells])[which]
+    keep, last_dated = np.ones(len(plain), bool), int(np.flatnonzero(plain)[-1]) if plain.any() else len(plain)
+    undated = []
+    for row in np.flatnonzero(~plain).tolist():
+        text = table.text(row, column)
+        if not any(is_number(table.cells[code]) for code in table.codes[row, counts]):
+            keep[row] = False
+        elif (
+            WHOLE.fullmatch(same(text))
+            or UNASSIGNED.fullmatch(same(text))
+            or (row > last_dated >= len(plain) - 1 - MOST_UNDATED and not re.search(r"\d", text))
+        ):
+            undated.append(row)
+        elif is_missing(text):
+            raise log.error(
+                f"the row has counts but nothing under {quote(table.headers[column])}. Fill it in.",
+                int(table.rows[row]),
+            )
+    if undated:
+        labels = some(dict.fromkeys(table.text(row, column) for row in undated))
+        log.warn(
+            f"left out {len(undated):,} of the rows, from row {table.rows[undated[0]]}, as {labels} is not a date."
+        )
+    keep[undated] = False
+    if not keep.any():
+        raise log.error(f"no row has both a date under {quote(table.headers[column])} and a count. Check the columns.")
+    return table.keep(keep)
+
+
+def versions(table: Table, column: int, log: Log) -> Dates:
+    """When each row was published. These dates are points in time, however evenly they are spaced."""
+    cells, which = table.distinct(column)
+    issued = read_days([text_of(cell) for cell in cells], which, table.rows, log)
+    log.understood["Versions"] = (
+        f"{quote(table.headers[column])}: {len(cells):,}, from {issued.min()} to {issued.max()}"
+    )
+    return issued

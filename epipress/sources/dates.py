@@ -1,0 +1,256 @@
+"""A column of dates. Their format is settled over the whole column, never row by row."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+import numpy as np
+
+from epipress.arrays import Dates, Ints
+from epipress.sources import limits, spellings
+from epipress.sources.log import Log, quote
+from epipress.sources.spellings import MONTHS, date_parts, date_text
+from epipress.sources.vocabulary import squash
+from epipress.sources.weeks import Refuse, week_ends, years_of
+
+ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+NO_YEAR = 4
+"""Stands in for a missing year. It is a leap year, so 29 February fits."""
+SERIAL_ZERO = date(1899, 12, 30)
+SUSPECT_GAP, MISTYPED_GAP = 300, 5 * 365
+NOT_A_DATE = 'is not a date. Correct it, or set date_format for this source, as in date_format = "%d/%m/%Y".'
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    ends: Dates
+    """The last day of each period."""
+    days: Ints
+    """Each period's length, going by the dates alone."""
+    description: str
+
+
+def read_calendar(texts: list[str], which: Ints, rows: Ints, header: str, in_sequence: bool, log: Log) -> Calendar:
+    """The period of each of `texts[which]`. `rows` has their numbers in the file."""
+
+    def refuse(position: int, problem: str) -> Exception:
+        return log.error(f"{quote(texts[which[position]])} {problem}", int(rows[position]))
+
+    def refuse_text(index: int, problem: str) -> Exception:
+        return refuse(int(np.argmax(which == index)), problem)
+
+    plain, said = [date_text(text) for text in texts], squash(header)
+    if numbered := _numbered_weeks(plain, said, refuse_text, log):
+        years, weeks = np.array(numbered, np.int64)[which].T
+        years = years if years.all() else years_of(7 * weeks - 6, in_sequence, refuse, log)
+        system = log.source.weeks or ("mmwr" if "mmwr" in said else "iso")
+        ends = week_ends(years, weeks, system, refuse)
+        if log.source.weeks is None and system == "iso":
+            log.warn(
+                'weeks are taken as ISO weeks, ending on Sunday. For weeks ending on Saturday, set weeks = "mmwr".'
+            )
+        calendar = Calendar(ends, np.full(len(ends), 7), f"{system.upper()} weeks")
+    else:
+        form = log.source.date_format
+        days, description = _formatted(texts, form, refuse_text) if form else _settled(plain, refuse_text)
+        ends = np.array(days, "datetime64[D]")[which]
+        if any(day.year == NO_YEAR for day in days):
+            ends = _with_years(ends, in_sequence, refuse, log)
+        calendar = _periods(ends, said, description)
+    _check_span(calendar.ends, refuse, log)
+    return calendar
+
+
+def read_days(texts: list[str], which: Ints, rows: Ints, log: Log) -> Dates:
+    """The date of each of `texts[which]`, where they are no periods."""
+
+    def refuse(index: int, problem: str) -> Exception:
+        return log.error(f"{quote(texts[index])} {problem}", int(rows[np.argmax(which == index)]))
+
+    form = log.source.date_format
+    days, _ = _formatted(texts, form, refuse) if form else _settled([date_text(text) for text in texts], refuse)
+    return np.array(days, "datetime64[D]")[which]
+
+
+def _numbered_weeks(texts: list[str], header: str, refuse: Refuse, log: Log) -> list[tuple[int, int]] | None:
+    """Each text's year (0 if it has none) and week, if they are weeks."""
+    if log.source.date_format:
+        return None
+    patterns = [spellings.YEAR_WEEK, spellings.WEEK_YEAR]
+    bare = [spellings.YEAR_NUMBER.fullmatch(text) for text in texts]
+    if "week" in header or log.source.weeks or any(match and int(match["week"]) > 12 for match in bare):
+        patterns += [spellings.YEAR_NUMBER, re.compile(r"(?P<year>\d{4})?(?P<week>(?(year)\d\d|\d\d?))(\.0)?")]
+    elif all(bare) and "month" not in header:
+        raise refuse(
+            0, 'could be a week or a month.\nSet weeks = "iso" or "mmwr", or date_format = "%Y-%m", for this source.'
+        )
+    matches = [next(filter(None, (pattern.fullmatch(text) for pattern in patterns)), None) for text in texts]
+    if not any(matches):
+        return None
+    for index, match in enumerate(matches):
+        if match is None or bool(match["year"]) != bool(matches[0] and matches[0]["year"]):
+            raise refuse(index, "is not written like the other weeks in its column. Correct it.")
+    return [(int(match["year"] or 0), int(match["week"])) for match in matches if match]
+
+
+def _formatted(texts: list[str], form: str, refuse: Refuse) -> tuple[list[date], str]:
+    suffix = ("", "") if re.search("%[YyGcx]", form) else (f" {NO_YEAR:04}", " %Y")
+
+    def parse(index: int) -> date:
+        for text in (texts[index], date_text(texts[index])):
+            try:
+                return datetime.strptime(text + suffix[0], form + suffix[1]).date()
+            except (ValueError, re.error):
+                continue
+        # A spreadsheet's true dates have no format, and may stand among its text.
+        if re.fullmatch(r"\d{4}-\d\d-\d\d", texts[index]) and (day := _in_order(texts[index].split("-"), "ymd")):
+            return day
+        raise refuse(index, f'does not fit date_format = "{form}". Correct one or the other.')
+
+    return [parse(index) for index in range(len(texts))], form
+
+
+def _settled(texts: list[str], refuse: Refuse) -> tuple[list[date], str]:
+    """The one reading that makes a date of every text."""
+    parts = [date_parts(text) for text in texts]
+    numbers = [_from_number(text) for text in texts]
+    readings = {
+        order: [
+            number or (part and _in_order(part, order)) or None for part, number in zip(parts, numbers, strict=True)
+        ]
+        for order in ORDERS
+    }
+    for index in range(len(texts)):
+        if not any(reading[index] for reading in readings.values()):
+            raise refuse(index, NOT_A_DATE)
+    valid = {order: [day for day in days if day] for order, days in readings.items() if all(days)}
+    if not valid:
+        best = min(readings, key=lambda order: readings[order].count(None))
+        raise refuse(readings[best].index(None), f"does not have the {ORDERS[best]}, as other dates do. Correct it.")
+    if all(days == valid.get("ymd") for days in valid.values()):
+        return valid["ymd"], "numbers" if all(numbers) else "year first" if texts[0][:4].isdigit() else "month names"
+    # With two-digit years, the wrong end for the year scatters the dates over decades.
+    spans = {order: (max(days) - min(days)).days for order, days in valid.items()}
+    if "ymd" in valid and len(valid) > 1:
+        year_last = min(span for order, span in spans.items() if order != "ymd")
+        if spans["ymd"] >= year_last:
+            del valid["ymd"]
+        elif 10 * spans["ymd"] < year_last:
+            valid = {"ymd": valid["ymd"]}
+    (order, days), *others = valid.items()
+    for other, other_days in others:
+        for index in (index for index, day in enumerate(days) if day != other_days[index]):
+            raise refuse(index, _ambiguity(texts[index], {order: days[index], other: other_days[index]}))
+    _check_half_converted(days, [readings["dmy"][i] == readings["mdy"][i] for i in range(len(days))], refuse)
+    return days, ORDERS[order]
+
+
+def _from_number(text: str) -> date | None:
+    if not spellings.is_date_number(text):
+        return None
+    number = int(float(text))
+    if number < 1e5:
+        return SERIAL_ZERO + timedelta(number)
+    if number < 1e8:
+        return _in_order([text[:4], text[4:6], text[6:8]], "ymd")
+    return date(1970, 1, 1) + timedelta(seconds=number if number < 1e10 else number // 1000)
+
+
+def _in_order(parts: list[str], order: str) -> date | None:
+    """The date, if `parts` can be in this order. A four-digit year and a month's name are what they are."""
+    named = next((index for index, part in enumerate(parts) if not part.isdigit()), None)
+    if len(parts) == 2 and any(len(part) == 4 and part.isdigit() for part in parts):
+        order = "ym" if len(parts[0]) == 4 and parts[0].isdigit() else "my"
+    elif len(parts) == 2:
+        order = {0: "md", 1: "dm", None: order.replace("y", "")}[named]
+    elif len(parts[0]) == 4 and parts[0].isdigit():
+        order = "ymd"
+    elif named == 0 or (named == 1 and (len(parts[2]) == 4 or order == "mdy")):
+        order = "mdy" if named == 0 else "dmy"
+    given = dict(zip(order, parts, strict=True))
+    try:
+        year = int(given.get("y", NO_YEAR))
+        if len(given.get("y", "")) in (1, 2):
+            year += 1900 if year >= 69 else 2000
+        return date(year, MONTHS.get(given["m"]) or int(given["m"]), int(given.get("d", 1)))
+    except ValueError:
+        return None
+
+
+def _ambiguity(text: str, readings: dict[str, date]) -> str:
+    def pattern(order: str) -> str:
+        year = "%Y" if re.search(r"\d{4}", text) else "%y"
+        letters = iter(order if len(date_parts(text) or "") == 3 else order.replace("y", ""))
+        return re.sub(r"\d+", lambda _: {"d": "%d", "m": "%m", "y": year}[next(letters)], text)
+
+    with_year = len({day.year for day in readings.values()}) > 1
+    days = " or ".join(f"{day.day} {day:%B}" + f" {day.year}" * with_year for day in readings.values())
+    formats = " or ".join(f'"{pattern(order)}"' for order in readings)
+    return f"could be {days}, and no other date in the file settles it.\nSet date_format = {formats} for this source."
+
+
+def _check_half_converted(days: list[date], converted: list[bool], refuse: Refuse) -> None:
+    """A spreadsheet that expects the other order swaps day and month where it can, and leaves the rest as text."""
+    swappable = [index for index, day in enumerate(days) if converted[index] and day.day != day.month]
+    left = [day for day, done in zip(days, converted, strict=True) if not done]
+    if swappable and left and all(day.day > 12 for day in left) and all(days[index].day <= 12 for index in swappable):
+        raise refuse(
+            swappable[0],
+            "may have had its day and month swapped by a spreadsheet, since only days after the 12th were left as "
+            "text. Import the original again with the right date order, or set date_format if the dates are right.",
+        )
+
+
+def _with_years(days: Dates, in_sequence: bool, refuse: Refuse, log: Log) -> Dates:
+    new_year = np.datetime64(date(NO_YEAR, 1, 1))
+    for position in np.flatnonzero(days > new_year + 365):
+        raise refuse(int(position), "has a year, but other dates in its column do not. Write them all one way.")
+    years = years_of((days - new_year).astype(np.int64), in_sequence, refuse, log)
+    months = days.astype("datetime64[M]") + 12 * (years - NO_YEAR)
+    dated: Dates = months + (days - days.astype("datetime64[M]"))
+    for position in np.flatnonzero(dated.astype("datetime64[M]") != months):
+        raise refuse(int(position), f"is not a date in {years[position]}. Check year for this source.")
+    return dated
+
+
+def _periods(dates: Dates, header: str, description: str) -> Calendar:
+    """Dates that are all a week or a month apart stand for weeks or months."""
+    distinct = np.unique(dates)
+    gaps = np.diff(distinct).astype(np.int64)
+    if (
+        len(gaps)
+        and gaps.min() <= 31
+        and ((distinct == distinct.astype("M8[M]")).all() or (distinct + 1 == (distinct + 1).astype("M8[M]")).all())
+    ):
+        months = dates.astype("datetime64[M]")
+        ends = (months + 1).astype("datetime64[D]") - 1
+        return Calendar(ends, (ends - months).astype(np.int64) + 1, f"{description}, months")
+    step = int(np.gcd.reduce(gaps)) if len(gaps) else 0
+    weekly = step % 7 == 0 and (step == 7 or "week" in header)
+    length = 7 if weekly else 14 if step == 14 and len(gaps) > 1 else 1
+    starts = bool(re.search("start|begin|commenc|weekof", header))
+    if length > 1:
+        description += f", {length}-day periods {'starting' if starts else 'ending'} on each date"
+    return Calendar(dates + (length - 1) * starts, np.full(len(dates), length), description)
+
+
+def _check_span(dates: Dates, refuse: Refuse, log: Log) -> None:
+    """A few dates far from all the others are most likely mistyped."""
+    distinct = np.unique(dates)
+    gaps = np.diff(distinct).astype(np.int64)
+    if not len(gaps):
+        return
+    widest = int(gaps.argmax())
+    before, after = widest + 1, len(gaps) - widest
+    stray = int(np.argmax(dates == distinct[widest + (after <= before)]))
+    apart = min(before, after) <= 3 and gaps[widest] > 10 * np.sort(gaps)[(len(gaps) - 1) // 2]
+    if gaps.sum() > limits.MOST_YEARS * 365.25:
+        raise refuse(
+            stray,
+            f"makes the dates run from {distinct[0]} to {distinct[-1]}, over the limit of {limits.MOST_YEARS} years. "
+            "Check its year.",
+        )
+    if apart and gaps[widest] > MISTYPED_GAP:
+        raise refuse(stray, f"is {gaps[widest] // 365} years from the other dates. Correct its year, or remove it.")
+    if apart and gaps[widest] > SUSPECT_GAP:
+        log.warnings.append(str(refuse(stray, f"is {gaps[widest]:,} days from the other dates. Check its year.")))

@@ -1,0 +1,149 @@
+"""Whether counts are new or running totals: from the user, else the header, the publisher and the counts."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from epipress.counts.series import SERIES_NAMES
+from epipress.errors import InputError
+from epipress.sources.log import Log, quote
+from epipress.sources.tracks import Measure, Track
+from epipress.sources.vocabulary import Profile
+
+FEWEST_RISES = 5
+"""New counts in random order rise this many times running once in 720 tries."""
+DEEP = 0.1
+"""A correction takes a smaller share than this from a total."""
+
+
+@dataclass(frozen=True)
+class Steps:
+    """How the counts move from each date to the next."""
+
+    rises: int
+    falls: int
+    depth: float
+    """The median share that a fall takes away."""
+    zeros_for_blanks: bool
+    """Without their zeros, the counts would hardly ever fall."""
+
+    @property
+    def falling(self) -> float:
+        return self.falls / max(self.rises + self.falls, 1)
+
+    @property
+    def cumulative(self) -> bool | None:
+        if self.rises >= FEWEST_RISES and self.falling <= (0.03 if self.depth >= DEEP else 0.1):
+            return True
+        often = (self.falling >= 0.3 and self.falls >= 5) or (self.falling >= 0.2 and self.depth >= DEEP)
+        return False if often and not self.zeros_for_blanks else None
+
+    def __str__(self) -> str:
+        return f"the counts rise {self.rises:,} times and fall {self.falls:,}"
+
+
+def steps_of(tracks: Sequence[Track]) -> Steps:
+    def moves(runs: list[np.ndarray]) -> tuple[int, np.ndarray]:
+        rises, depths = 0, []
+        for values in runs:
+            change = np.diff(values)
+            rises += int((change > 0).sum())
+            depths.append(-change[change < 0] / np.maximum(np.abs(values[:-1][change < 0]), 1))
+        return rises, np.concatenate(depths)
+
+    # Of several versions of a date, the newest.
+    runs = [t.values if t.issued is None else t.values[np.append(np.diff(t.dates) > 0, True)] for t in tracks]
+    rises, depths = moves(runs)
+    depth, blanks = float(np.median(depths)) if len(depths) else 0.0, False
+    if depth == 1:
+        rises_between, falls_between = moves([values[values != 0] for values in runs])
+        blanks = rises_between >= FEWEST_RISES and len(falls_between) <= 0.03 * rises_between
+    return Steps(rises, len(depths), depth, blanks)
+
+
+def settle_kinds(tracks: Sequence[Track], profile: Profile | None, log: Log) -> dict[Measure, bool]:
+    """Whether each measure that is a count is cumulative."""
+    grouped: dict[Measure, list[Track]] = defaultdict(list)
+    for track in tracks:
+        if track.measure.name in SERIES_NAMES:
+            grouped[track.measure].append(track)
+    steps = {measure: steps_of(its) for measure, its in grouped.items()}
+    found = {measure: _kind(measure, steps, profile, log) for measure in grouped}
+    kinds, inferred = {}, []
+    for measure, settled in found.items():
+        if settled is None or (measure.kind is None and _is_thin(steps[measure], settled[1])):
+            settled = _like_its_neighbours(measure, steps[measure], found) or settled
+        if settled is None and not any(track.values.any() for track in grouped[measure]):
+            settled = False, "all are zero"
+        if settled is None:
+            raise _ambiguous(measure, steps[measure], log)
+        kinds[measure], reason = settled
+        said = "cumulative" if kinds[measure] else "new"
+        topic = f"{said.capitalize()} {measure.name}"
+        log.understood.setdefault(topic, f"{measure.label}; {reason}")
+        if reason.startswith("inferred"):
+            inferred.append(measure)
+        elif kinds[measure] and steps[measure].cumulative is False and steps[measure].falls >= 5:
+            log.warn(
+                f"took {measure.label} as cumulative, but {steps[measure]}. If they are new, {_remedy(measure, False)}."
+            )
+    if inferred:
+        taken = ", ".join(f"{each.label} as {'cumulative' if kinds[each] else 'new'}" for each in inferred)
+        log.warn(
+            f"going by the counts, took {taken}. If that is wrong, {_remedy(inferred[0], not kinds[inferred[0]])}."
+        )
+    return kinds
+
+
+def _kind(measure: Measure, steps: dict[Measure, Steps], profile: Profile | None, log: Log) -> tuple[bool, str] | None:
+    own = steps[measure]
+    if measure.chosen:
+        return measure.kind != "new", "as set"
+    partners = {other.kind for other in steps if other.name == measure.name and other != measure}
+    if log.source.cumulative is not None and not (measure.kind in ("new", "cumulative") and partners):
+        return log.source.cumulative, "as set"
+    if measure.kind in ("new", "cumulative"):
+        return measure.kind == "cumulative", "as the header says"
+    if (
+        profile
+        and profile.cumulative is not None
+        and not (profile.cumulative and own.falling >= 0.3 and own.falls >= 20)
+    ):
+        return profile.cumulative, f"as in {profile.name} files"
+    if not own.cumulative and ("cumulative" in partners or (measure.kind is None and "total" in partners)):
+        return False, "beside a column of totals"
+    if measure.kind == "total" and (own.cumulative or "new" in partners or own.falling < 0.2 or own.falls < 3):
+        return True, "as the header says"
+    return None if own.cumulative is None else (own.cumulative, f"inferred: {own}")
+
+
+def _is_thin(steps: Steps, reason: str) -> bool:
+    return reason.startswith("inferred") and steps.rises + steps.falls < 20
+
+
+def _like_its_neighbours(
+    measure: Measure, own: Steps, found: dict[Measure, tuple[bool, str] | None]
+) -> tuple[bool, str] | None:
+    """A few deaths are most likely written as the cases beside them are."""
+    for other, settled in found.items():
+        if settled and other.kind == measure.kind and other.name == "cases" != measure.name:
+            fits = own.falling < 0.2 if settled[0] else own.falls > 0 or own.rises < 2 * FEWEST_RISES
+            return (settled[0], "inferred: like the cases") if fits else None
+    return None
+
+
+def _remedy(measure: Measure, cumulative: bool) -> str:
+    if measure.header is None:
+        return f"set cumulative = {str(cumulative).lower()} for this source"
+    role = f"{'total' if cumulative else 'new'}_{measure.name}"
+    return f"give --column {quote(f'{role}={measure.header}')}"
+
+
+def _ambiguous(measure: Measure, steps: Steps, log: Log) -> InputError:
+    key = "" if measure.header is None else " In a configuration, cumulative = true or false says the same."
+    return log.error(
+        f"{measure.label} could be new {measure.name} or running totals: {steps}, which does not settle it.\n"
+        f"For new counts {_remedy(measure, False)}, and for totals {_remedy(measure, True)}.{key}"
+    )
