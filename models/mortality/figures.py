@@ -13,8 +13,9 @@ def deaths_chart(dates: Dates, next_day: np.datetime64, shown: slice, stages: St
     targets = np.append(dates[1:], next_day)[shown]
     layers: list[Line | Points] = [
         Points("actual", dates[shown], stages.actual[shown]),
-        Line("expected", targets, stages.expected[shown], "secondary", "dashed"),
         Line("learned", targets, stages.learned[shown]),
+        # On top, as it is often the same line.
+        Line("expected", targets, stages.expected[shown], "secondary", "dashed"),
     ]
     if learned.lower is not None:
         value, lower, upper = np.array([[learned.value], [learned.lower], [learned.upper]], float)

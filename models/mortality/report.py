@@ -15,6 +15,8 @@ WARM_UP_STEPS = 84
 FEWEST_ERRORS, FEWEST_DEATHS = 7, 5
 # Hardly anyone is ill for longer. If most active cases are older, recoveries are going unreported.
 LONGEST_ILLNESS = 60
+# A projection for a date further back than this is of no use today.
+MOST_DAYS_OVERDUE = 7
 
 
 def fit(region: Region, options: MortalityOptions, context: Context) -> Report:
@@ -22,11 +24,18 @@ def fit(region: Region, options: MortalityOptions, context: Context) -> Report:
     states = split(region, dates)
     active = float(states.active[-1].sum())
     _check_counts(region, dates[-1], active)
+    next_day, reported = dates[-1] + step, region.series["deaths"]
+    if reported.as_of - reported.hold_back > next_day + MOST_DAYS_OVERDUE:
+        raise Withheld("overdue", since=dates[-1])
 
     stages = project(states, step, options)
     shown = slice(0 if options.start else -SHOWN_STEPS, None)
     errors = {name: stages.errors(getattr(stages, name))[shown] for name in ("expected", "learned", "plain")}
     scored = np.isfinite(list(errors.values())).all(axis=0)
+    # Cleaning spreads a catch-up over its silent days, so a projection made on one of those has seen its answer.
+    fresh = (np.diff(np.searchsorted(reported.periods.dates, dates), prepend=-1) > 0)[shown]
+    if options.method == "default":
+        scored &= fresh
     if scored.sum() < FEWEST_ERRORS or not np.isfinite(stages.learned[-1]):
         raise Withheld("too_short", needed=FEWEST_ERRORS)
     deaths = np.nansum(states.new_deaths(step)[0][shown])
@@ -39,14 +48,13 @@ def fit(region: Region, options: MortalityOptions, context: Context) -> Report:
             raise Withheld("mostly_closed", active=active, deaths=stages.actual[-1])
         projected, survivors = Quantity(learned, unit="count"), Quantity(active - learned, unit="count")
     else:
-        past = stages.actual[shown][scored], previous(stages.learned)[shown][scored]
-        lower, upper = interval(learned, past[0][-SHOWN_STEPS:], past[1][-SHOWN_STEPS:])
+        past = (values[shown][scored][-SHOWN_STEPS:] for values in (stages.actual, previous(stages.learned)))
+        lower, upper = interval(learned, *past)
         upper = min(upper, active)
         projected = Quantity(learned, lower, upper, "count")
         survivors = Quantity(active - learned, active - upper, active - lower, "count")
 
     (quadratic, quadratic_r2), (cubic, cubic_r2) = trend(errors["expected"], 2), trend(errors["expected"], 3)
-    next_day = dates[-1] + step
     return Report(
         quantities={
             "expected_deaths": Quantity(expected, unit="count"),
@@ -69,6 +77,7 @@ def fit(region: Region, options: MortalityOptions, context: Context) -> Report:
             "states": len(states.children),
             "has_rest": bool(states.children and states.cases[-1, -1] >= 1),
             "background_known": bool(np.isfinite(states.yearly_rates[states.cases[-1] >= 1]).all()),
+            "spread": not fresh.all(),
             "scored": int(scored.sum()),
             "mean_error": {name: float(np.abs(values[scored]).mean()) for name, values in errors.items()},
             "quadratic_r2": quadratic_r2,

@@ -3,6 +3,7 @@
 A projection stands in the row of the step on which it was made. An error stands in the row of the step that showed it.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,8 @@ from .weekdays import next_day_factors
 DAYS_A_YEAR = 365.25
 # A death rate is taken over a week, which evens out the weekdays, and over two reports at least.
 MEMORY_DAYS, FEWEST_MEMORY_STEPS = 7, 2
+# Active cases leap when recoveries or cases come in a batch, and deaths do not follow.
+MOST_CHANGE = 1.25
 PLAIN_STEPS = 3
 GAIN_STEPS = 28
 
@@ -44,24 +47,29 @@ def published(cases: Floats, deaths: Floats, active: Floats, yearly_rates: Float
 
 
 def mended(actual: Floats, deaths: Floats, active: Floats, yearly_rates: Floats, step: int, window: int) -> Stages:
-    """E = Σ active × (background + excess) × weekday factor, set against the next step's new deaths, `actual`.
+    """E = Σ active × max(recent rate, background) × weekday factor, set against the next step's new deaths, `actual`.
 
     `deaths` are each state's new deaths, NaN where unknown. The background is the yearly rate's share for `step` days.
-    A state's excess is its recent deaths for each active case, less the background, and never negative. The learnt
-    projection is E plus as much of the folded error as has lately proved right.
+    The learnt projection is E plus as much of the folded error as has lately proved right.
     """
     background, memory = yearly_rates * step / DAYS_A_YEAR, max(round(MEMORY_DAYS / step), FEWEST_MEMORY_STEPS)
     weekday = next_day_factors(actual)[:, None] if step == 1 else 1
-    exposed = np.where(np.isnan(deaths), np.nan, previous(active))
-    observed = _ratio(trailing_sum(np.where(np.isnan(exposed), np.nan, deaths), memory), trailing_sum(exposed, memory))
-    rates = np.minimum((background + np.maximum(observed - background, 0)) * weekday, 1)
+    rates = np.minimum(np.maximum(recent_rates(deaths, active, memory), background) * weekday, 1)
     expected = (active * rates).sum(axis=1)
-    # On the first step there is no past to take a rate from.
-    expected[0] = np.nan
+    # There is no rate on the first step, or after a long gap in the reports.
+    expected[0] = expected[np.isnan(trailing_mean(actual, memory))] = np.nan
     errors = actual - previous(expected)
     folded = np.nan_to_num(fold(errors, window))
     learned = np.clip(expected + gain(errors, previous(folded)) * folded, 0, active.sum(axis=1))
     return Stages(actual, rates, expected, learned, plain_rule(actual))
+
+
+def recent_rates(deaths: Floats, active: Floats, steps: int) -> Floats:
+    """Mean deaths over mean active cases in the last `steps`, with the latter held near those active now."""
+    exposed = previous(active)
+    known = np.isfinite(deaths + exposed)
+    mean_deaths, mean_active = (trailing_mean(np.where(known, values, np.nan), steps) for values in (deaths, exposed))
+    return _ratio(mean_deaths, np.clip(mean_active, active / MOST_CHANGE, active * MOST_CHANGE))
 
 
 def fold(errors: Floats, window: int) -> Floats:
@@ -79,8 +87,7 @@ def gain(errors: Floats, corrections: Floats) -> Floats:
 
 def plain_rule(new: Floats) -> Floats:
     """The mean of the last three steps' new deaths."""
-    known = trailing_sum(np.isfinite(new).astype(float), PLAIN_STEPS)
-    return np.where(known > 0, _ratio(trailing_sum(new, PLAIN_STEPS), known), np.nan)
+    return trailing_mean(new, PLAIN_STEPS)
 
 
 def interval(projection: float, past_actual: Floats, past_projected: Floats) -> tuple[float, float]:
@@ -91,7 +98,7 @@ def interval(projection: float, past_actual: Floats, past_projected: Floats) -> 
     errors = np.sqrt(past_actual + 3 / 8) - np.sqrt(past_projected + 3 / 8)
     reach = stdtrit(len(errors), 0.975) * max(np.sqrt(np.mean(errors**2)), 0.5)
     lower, upper = np.maximum(np.sqrt(projection + 3 / 8) + np.array([-reach, reach]), 0) ** 2 - 3 / 8
-    return float(max(min(np.round(lower), np.floor(projection)), 0)), float(max(np.round(upper), np.ceil(projection)))
+    return float(max(min(round(lower), math.floor(projection)), 0)), float(max(round(upper), math.ceil(projection)))
 
 
 def trend(errors: Floats, degree: int) -> tuple[Floats, float]:
@@ -110,6 +117,12 @@ def trailing_sum(values: Floats, steps: int) -> Floats:
     """The sum of the known values among each step and those before it, `steps` in all."""
     padded = np.concatenate([np.zeros((steps - 1, *values.shape[1:])), np.nan_to_num(values)])
     return np.asarray(np.lib.stride_tricks.sliding_window_view(padded, steps, axis=0).sum(axis=-1))
+
+
+def trailing_mean(values: Floats, steps: int) -> Floats:
+    """Likewise their mean, which is NaN where none is known."""
+    known = trailing_sum(np.isfinite(values).astype(float), steps)
+    return np.where(known > 0, _ratio(trailing_sum(values, steps), known), np.nan)
 
 
 def _ratio(top: Floats, bottom: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from epipress.plugin import Dates, Floats, Region, Series
 
 SERIES = ("cases", "deaths", "recovered")
-# Children are a region's states if their cases come to about its own. France's overseas territories do not.
+# Children are a region's states if their counts come to about its own. France's overseas territories do not.
 LEAST_COVERED, MOST_COVERED = 0.8, 1.02
 
 
@@ -41,9 +41,7 @@ class States:
 
 def split(region: Region, dates: Dates) -> States:
     children = [child for child in region.children if all(name in child.series for name in SERIES)]
-    covered = sum(_totals(child.series["cases"], dates[-1:])[0] for child in children)
-    whole = _totals(region.series["cases"], dates[-1:])[0]
-    if not LEAST_COVERED * whole <= covered <= MOST_COVERED * whole:
+    if not _make_up(children, region, dates[-1:]):
         children = []
 
     def by_state(name: str) -> Floats:
@@ -51,6 +49,14 @@ def split(region: Region, dates: Dates) -> States:
         return np.column_stack([*parts, np.maximum(_totals(region.series[name], dates) - sum(parts), 0)])
 
     return States(region, children, dates, by_state("cases"), by_state("deaths"), by_state("recovered"))
+
+
+def _make_up(children: list[Region], region: Region, today: Dates) -> bool:
+    """Whether the children hold most of the region's cases and deaths, and no more active cases than it does."""
+    totals = np.array([[_totals(place.series[name], today)[0] for name in SERIES] for place in (region, *children)])
+    counts = np.column_stack([totals[:, :2], np.maximum(totals @ [1, -1, -1], 0)])
+    whole, covered = counts[0], counts[1:].sum(axis=0)
+    return bool((covered[:2] >= LEAST_COVERED * whole[:2]).all() and (covered <= MOST_COVERED * whole).all())
 
 
 def _totals(series: Series, dates: Dates) -> Floats:

@@ -8,6 +8,8 @@ from epipress.plugin import Floats
 WEEKS, FEWEST_WEEKS = 6, 3
 # A centred weekly mean is known only this many days later.
 LAG = 3
+# Added above and below each ratio, so that a few deaths on one weekday do not make a pattern.
+PRIOR_DEATHS = 5
 
 
 def next_day_factors(daily: Floats) -> Floats:
@@ -25,8 +27,8 @@ def next_day_factors(daily: Floats) -> Floats:
         sliding_window_view(np.where(known, values, 0), span).reshape(-1, WEEKS, 7)
         for values in (padded[LAG:-LAG], means, 1.0)
     )
-    weeks, base = seen.sum(axis=1), np.maximum(smooth.sum(axis=1), 1e-9)
-    factors = counts.sum(axis=1) / base
+    weeks, base = seen.sum(axis=1), smooth.sum(axis=1) + PRIOR_DEATHS
+    factors = (counts.sum(axis=1) + PRIOR_DEATHS) / base
     misses = ((counts - factors[:, None] * smooth) ** 2).sum(axis=1) * weeks / np.maximum(weeks - 1, 1)
     noise, spread = (misses / base**2).mean(axis=1), ((factors - 1) ** 2).mean(axis=1)
     trust = np.maximum(1 - noise / np.maximum(spread, 1e-9), 0)

@@ -9,6 +9,9 @@ from .options import SeirOptions
 def fit(region: Region, options: SeirOptions, context: Context) -> Report:
     if not region.population:
         raise Withheld("no_population")
+    cases = region.series["cases"]
+    if cases.periods.stale and (cases.new > 0).any():
+        raise Withheld("stale", series="cases", since=cases.dates[cases.new > 0][-1])
     if options.method == "published":
         return published.report(region, region.population, options)
     return default.report(region, region.population, options, context)

@@ -21,14 +21,17 @@ TELLING_RATIO = 20
 LASTING_DAYS, MOST_INFECTED_LONG_AGO = 365, 0.5
 # Held-out days that fall outside their range are a warning if they also miss by this factor.
 NOTABLE_MISS = 1.2
+# A scenario must start from about now: within this many days, or one report.
+MOST_DAYS_OLD = 14
+# A range for the next week's cases tells a reader nothing if its top is this many times both its middle and the past.
+WIDEST_RANGE = 10
 
 
 def report(region: Region, population: float, options: SeirOptions, context: Context) -> Report:
     cases, rng, chosen = region.series["cases"], context.rng, options.ascertainment
     periods, stages = cases.periods, prior_stages(context.disease, options)
+    _check_current(cases)
     with_cases = periods.dates[periods.counts > 0]
-    if periods.stale and len(with_cases):
-        raise Withheld("stale", series="cases", since=with_cases[-1])
     long_running = bool(len(with_cases) and with_cases[-1] - with_cases[0] > np.timedelta64(LASTING_DAYS, "D"))
     if long_running and cases.total[-1] / (chosen or ASCERTAINMENTS[0]) > MOST_INFECTED_LONG_AGO * population:
         raise Withheld("reinfections", share=cases.total[-1] / population)
@@ -38,14 +41,18 @@ def report(region: Region, population: float, options: SeirOptions, context: Con
     ahead = options.days_ahead or DAYS_AHEAD
     coming = today + np.unique(np.append(np.arange(periods.cadence, ahead, periods.cadence), ahead))
     projection = Projection.draw(fit, rng, DRAWS, chosen, today + SCENARIO_DAYS)
-    rows = [_project_totals(cases, projection, today, coming, rng)]
+    _check_informative(cases, fit, projection, rng)
+    # The latest total, as a backlog or a correction since the last usable report stays in all later ones.
+    latest = cases.total[cases.dates <= cases.as_of - cases.hold_back][-1]
+    rows = [_project_totals(projection, today, latest, coming, rng)]
 
     # The headline uses every report. A second fit, blind to the latest, shows how far a projection can be trusted.
     blind, check = _fit_blind(cases, population, stages, options), None
     held_out = slice(blind.reports.stop if blind else len(periods), None)
     if blind:
         earlier = Projection.draw(blind, rng, DRAWS, chosen, today)
-        rows.insert(0, _project_totals(cases, earlier, periods.dates[held_out.start - 1], periods.dates[held_out], rng))
+        since = periods.dates[held_out.start - 1 : held_out.start]
+        rows.insert(0, _project_totals(earlier, since[0], cases.total_on(since)[0], periods.dates[held_out], rng))
         check = _check(cases, earlier, held_out, rng)
 
     new, totals = (np.concatenate(part) for part in zip(*rows, strict=True))
@@ -95,10 +102,26 @@ def report(region: Region, population: float, options: SeirOptions, context: Con
             "told_apart": bool(max(support) > TELLING_RATIO * min(support)),
             "favoured": fit.ascertainments[int(np.argmax(support))],
             "long_running": long_running,
+            "infected": float(np.median(1 - projection.runs.start[0] / population)),
             "check": check,
             **course_facts(course(curves), today),
         },
     )
+
+
+def _check_current(cases: Series) -> None:
+    periods = cases.periods
+    if len(periods) and cases.as_of - cases.hold_back > periods.dates[-1] + max(MOST_DAYS_OLD, periods.cadence):
+        raise Withheld("overdue", since=periods.dates[-1])
+
+
+def _check_informative(cases: Series, fit: Fit, projection: Projection, rng: np.random.Generator) -> None:
+    periods = cases.periods
+    days = 1 if periods.cadence == 1 else 7
+    week = projection.reports(rng, periods.dates[-1] + np.arange(days, 8, days), np.array([days])).sum(axis=0)
+    usual = 7 * periods.counts[fit.reports].sum() / periods.days[fit.reports].sum()
+    if np.quantile(week, 0.975) > WIDEST_RANGE * max(np.median(week), usual):
+        raise Withheld("erratic", days=fit.posterior.window.length)
 
 
 def _fit_blind(cases: Series, population: float, stages: tuple[float, float], options: SeirOptions) -> Fit | None:
@@ -112,11 +135,11 @@ def _fit_blind(cases: Series, population: float, stages: tuple[float, float], op
 
 
 def _project_totals(
-    cases: Series, projection: Projection, since: np.datetime64, dates: Dates, rng: np.random.Generator
+    projection: Projection, since: np.datetime64, total: float, dates: Dates, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """New and cumulative cases on `dates`, by draw, starting from the total reported on `since`."""
+    """New and cumulative cases on `dates`, by draw, starting from `total` on `since`."""
     new = projection.reports(rng, dates, np.diff(dates, prepend=since).astype(np.int64))
-    return new, cases.total_on(np.array([since])) + np.cumsum(new, axis=0)
+    return new, total + np.cumsum(new, axis=0)
 
 
 def _check(cases: Series, projection: Projection, held_out: slice, rng: np.random.Generator) -> dict[str, Any]:

@@ -43,6 +43,7 @@ def course_facts(course: Course, today: np.datetime64) -> dict[str, Any]:
 
     return {
         "direction": course.direction,
+        "rising": course.rising,
         "peak": dated(course.peak),
         "end": dated(course.end),
         "today": today,

@@ -35,3 +35,8 @@ def fit_rates(totals: Floats, ascertainment: float, population: float) -> Floats
 def on_bound(rates: Floats) -> list[bool]:
     """Which rates the search left at a limit, so that the limit set them and the data did not."""
     return [bool(rate < LOWEST_RATE + 1e-3 or rate > HIGHEST_RATE - 1e-3) for rate in rates]
+
+
+def reproduction_number(rates: Floats) -> float:
+    """β / γ, or NaN where γ ended on a limit: the ratio is then whatever the limit makes it, often 30 or more."""
+    return np.nan if on_bound(rates)[2] else float(rates[0] / rates[2])

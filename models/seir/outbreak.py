@@ -1,6 +1,7 @@
 """From parameters to expected reports: the default method's SEIR model of a recent window."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -46,15 +47,16 @@ class Runs:
     parameters: Floats
     ascertainment: Floats
 
-    @property
+    @cached_property
     def lowest_growth(self) -> Floats:
         slowest: Floats = np.exp(-self.parameters[[LOG_LATENT, LOG_INFECTIOUS]].max(axis=0))
         return -FASTEST_FALL * slowest
 
+    @cached_property
     def start(self) -> Floats:
         """(S, E, I, R), already growing at r:  σE = cases / a,  I = σE / (r + γ),  S = N − E − earlier cases / a."""
         population = self.window.population
-        sigma, gamma = self._stage_rates()
+        sigma, gamma = self._stage_rates
         exposed = np.exp(self.parameters[LOG_CASES]) / self.ascertainment / sigma
         infectious = sigma * exposed / (self._growth(np.zeros(1))[0] + gamma)
         past_onset = np.maximum(self.window.earlier_cases / self.ascertainment, infectious)
@@ -64,18 +66,18 @@ class Runs:
 
     def beta(self, times: Floats) -> Floats:
         """(r + σ)(r + γ) N / (σS), by time and run: what gives growth r among those susceptible at the start."""
-        (sigma, gamma), growth = self._stage_rates(), self._growth(times)
-        return np.asarray((growth + sigma) * (growth + gamma) / sigma * self.window.population / self.start()[0])
+        (sigma, gamma), growth = self._stage_rates, self._growth(times)
+        return np.asarray((growth + sigma) * (growth + gamma) / sigma * self.window.population / self.start[0])
 
     def rates(self) -> Floats:
         """β at the window's end, σ, γ and R0 = β / γ."""
-        beta, (sigma, gamma) = self.beta(np.array([self.window.length], float))[0], self._stage_rates()
+        beta, (sigma, gamma) = self.beta(np.array([self.window.length], float))[0], self._stage_rates
         return np.array([beta, sigma, gamma, beta / gamma])
 
     def trend(self, days: int) -> Floats:
         """Reported cases, a ∫σE, by day and run, without the weekday pattern."""
-        sigma, gamma = self._stage_rates()
-        path = solve(self.start(), self.beta(np.arange(days) + 0.5), sigma, gamma, self.window.population)
+        sigma, gamma = self._stage_rates
+        path = solve(self.start, self.beta(np.arange(days) + 0.5), sigma, gamma, self.window.population)
         return np.maximum(self.ascertainment * onsets(path), TINY)
 
     def expected(self, trend: Floats, ends: Ints, days: Ints) -> Floats:
@@ -86,12 +88,13 @@ class Runs:
         totals: Floats = covers.astype(float) @ (trend[day] * (effects / effects.mean(axis=0))[day % 7])
         return totals
 
+    @cached_property
     def _stage_rates(self) -> Floats:
         return np.exp(-self.parameters[[LOG_LATENT, LOG_INFECTIOUS]])
 
     def _growth(self, times: Floats) -> Floats:
-        knots = np.linspace(0, self.window.length, KNOTS)
-        weights = np.array([np.interp(times, knots, unit) for unit in np.eye(KNOTS)]).T
+        position = np.minimum(times / self.window.length, 1) * (KNOTS - 1)
+        weights = np.maximum(1 - np.abs(position[:, None] - np.arange(KNOTS)), 0)
         return np.maximum(weights @ self.parameters[GROWTH], self.lowest_growth)
 
 

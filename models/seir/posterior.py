@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import gammaln, softmax
@@ -13,9 +14,9 @@ from .outbreak import GROWTH, KNOTS, LOG_CASES, Runs, Window
 # A report's coefficient of variation beyond Poisson noise: its variance is μ + (noise × μ)².
 NOISES = np.geomspace(0.01, 2.5, 18)
 # Prior standard deviations on the log scale.
-CASES_SD, STAGE_SD, WEEKDAY_SD = 5.0, 0.25, 0.2
+CASES_SD, STAGE_SD, WEEKDAY_SD = 5.0, 0.25, 0.3
 # How far the growth over one generation wanders in a week, as a standard deviation.
-DRIFT_SD = 0.3
+DRIFT_SD = 0.2
 NUDGE = 1e-6
 MOST_STEPS = 60
 SMALLEST_GAIN = 0.005
@@ -44,9 +45,12 @@ class Posterior:
         """Runs and their noise levels, at one ascertainment or over all in proportion to their support."""
         allowed = np.full(len(self.noise), True) if ascertainment is None else self.ascertainment == ascertainment
         points = rng.choice(np.flatnonzero(allowed), count, p=softmax(self.log_evidence[allowed]))
-        roots = np.linalg.cholesky(np.linalg.inv(self.precisions))[points]
-        offsets = np.einsum("nij,nj->in", roots, rng.standard_normal((count, len(self.modes))))
+        offsets = np.einsum("nij,nj->in", self._roots[points], rng.standard_normal((count, len(self.modes))))
         return Runs(self.window, self.modes[:, points] + offsets, self.ascertainment[points]), self.noise[points]
+
+    @cached_property
+    def _roots(self) -> Floats:
+        return np.asarray(np.linalg.cholesky(np.linalg.inv(self.precisions)), float)
 
 
 def log_likelihood(counts: Floats, means: Floats, noise: Floats) -> Floats:

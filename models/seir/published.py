@@ -5,11 +5,13 @@ import numpy as np
 from epipress.plugin import Chart, Line, Points, Quantity, Region, Report, Withheld
 
 from .layout import course_facts, panel_name, rates_table, short_table
-from .least_squares import fit_rates, ill, on_bound
+from .least_squares import fit_rates, ill, on_bound, reproduction_number
 from .options import ASCERTAINMENTS, SeirOptions
 from .scenario import SCENARIO_DAYS, course
 
 ASCERTAINMENT, HELD_OUT_DAYS, DAYS_AHEAD, PAST_ROWS = 0.75, 3, 4, 6
+# The curve does not describe the data if its rise over the last fitted week is out by this factor.
+WORST_MISMATCH = 3
 FEWEST_DAYS, MOST_DAYS, FEWEST_CASES = 10, 365, 30
 
 
@@ -22,23 +24,26 @@ def report(region: Region, population: float, options: SeirOptions) -> Report:
     totals, fitted = cases.total_on(past), len(past) - held_out
     if fitted < FEWEST_DAYS or totals[fitted - 1] < FEWEST_CASES:
         raise Withheld("too_early", days=FEWEST_DAYS + held_out, cases=FEWEST_CASES)
-    if cases.periods.stale:
-        raise Withheld("stale", series="cases", since=cases.dates[cases.new > 0][-1])
     if len(past) > MOST_DAYS:
         raise Withheld("past_growth")
     if totals.max() >= chosen * population:
         raise Withheld("few_susceptible", cases=totals.max(), population=population, ascertainment=chosen)
 
+    best = fit_rates(totals[:fitted], chosen, population)
+    curve = ill(best[:, None], totals[0], population, len(past) + ahead)[:, 0]
+    rows = np.arange(len(past) - PAST_ROWS, len(past) + ahead)
+    rises = curve[rows] - curve[rows - 1]
+    modelled, reported = (values[fitted - 1] - values[fitted - 8] for values in (curve, totals / chosen))
+    if rises.min() < 0 or not reported / WORST_MISMATCH < modelled < reported * WORST_MISMATCH:
+        raise Withheld("past_growth")
+
     tried = sorted({*ASCERTAINMENTS, chosen})
-    rates = np.array([fit_rates(totals[:fitted], share, population) for share in tried]).T
+    rates = np.array([best if share == chosen else fit_rates(totals[:fitted], share, population) for share in tried]).T
     dates = past[0] + np.arange(len(past) + 2 * SCENARIO_DAYS)
     curves = dict(zip(tried, ill(rates, totals[0], population, len(dates)).T, strict=True))
     curve, shown = curves[chosen], slice(len(past) + ahead)
-    rows = np.arange(len(past) - PAST_ROWS, len(past) + ahead)
-    rises = curve[rows] - curve[rows - 1]
-    if rises.min() < 0:
-        raise Withheld("past_growth")
 
+    r0s = {share: reproduction_number(column) for share, column in zip(tried, rates.T, strict=True)}
     panels = [
         Chart(
             panel_name(share),
@@ -49,18 +54,17 @@ def report(region: Region, population: float, options: SeirOptions) -> Report:
             ],
             y_unit="count",
             words="fit",
-            facts={"share": share, "panel_r0": rates[0, column] / rates[2, column]},
+            facts={"share": share},
         )
-        for column, share in enumerate(tried)
-        if share in ASCERTAINMENTS
+        for share in ASCERTAINMENTS
     ]
-    beta, sigma, gamma = rates[:, tried.index(chosen)].tolist()
-    stuck = on_bound(np.array([beta, sigma, gamma]))
+    beta, sigma, gamma = best.tolist()
+    stuck = on_bound(best)
     scenario = slice(len(past) - 1, len(past) + SCENARIO_DAYS)
     check = {"since": dates[fitted], "actual": totals[-1], "projected": Quantity(curve[len(past) - 1], unit="count")}
     return Report(
         quantities={
-            "r0": Quantity(beta / gamma),
+            **({} if np.isnan(r0s[chosen]) else {"r0": Quantity(r0s[chosen])}),
             "projected_total": Quantity(float(curve[rows[-1]]), unit="count"),
             "beta": Quantity(beta),
             "sigma": Quantity(sigma),
@@ -75,7 +79,7 @@ def report(region: Region, population: float, options: SeirOptions) -> Report:
                 projected_new=rises,
                 projected_total=curve[rows],
             ),
-            rates_table(tried, np.vstack([rates, rates[0] / rates[2]])),
+            rates_table(tried, np.vstack([rates, list(r0s.values())])),
         ],
         facts={
             "method": "published",

@@ -25,8 +25,10 @@ class Timing:
 @dataclass(frozen=True)
 class Course:
     direction: Literal["rising", "falling", "unclear"]
+    rising: float
+    """The share of the runs that rise."""
     peak: Timing | None
-    """Only where it is rising: the highest point of a falling curve is merely its first."""
+    """Where the direction is unclear, it is that of the runs that rise. A falling curve has none."""
     end: Timing | None
     """Only where the direction is clear."""
 
@@ -37,10 +39,12 @@ def course(curves: Floats) -> Course:
     top = curves.argmax(axis=0)
     ended = (day > top) & (curves < ENDED * curves.max(axis=0))
     end = _timing(np.where(ended.any(axis=0), ended.argmax(axis=0), np.inf))
-    rising = np.mean(top > 0)
+    rising, peaks = float(np.mean(top > 0)), np.where(top < SCENARIO_DAYS, top, np.inf)
     if rising >= SURE:
-        return Course("rising", _timing(np.where(top < SCENARIO_DAYS, top, np.inf)), end)
-    return Course("falling", None, end) if rising <= 1 - SURE else Course("unclear", None, None)
+        return Course("rising", rising, _timing(peaks), end)
+    if rising <= 1 - SURE:
+        return Course("falling", rising, None, end)
+    return Course("unclear", rising, _timing(peaks[top > 0]), None)
 
 
 def _timing(days: Floats) -> Timing:
