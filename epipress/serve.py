@@ -12,6 +12,7 @@ from typing import Any
 from epipress.errors import InputError
 from epipress.folders import BUILT_IN
 from epipress.pipeline.build import build
+from epipress.pipeline.content import files_of_pages
 from epipress.project import Project
 from epipress.sources.fetch import is_url
 
@@ -72,8 +73,8 @@ def serve(reopen: Callable[[], Project], port: int, say: Callable[[str], None]) 
 def _snapshot(project: Project) -> dict[Path, tuple[int, int]]:
     """Polled rather than watched, as the set of files changes with the configuration and some may not exist yet."""
     settings = project.settings
-    named = [*settings.pages, *([settings.map.path] if settings.map else [])]
-    files = [project.base / path for path in named if not is_url(path)]
+    files = files_of_pages(project)
+    files += [project.base / settings.map.path] if settings.map and not is_url(settings.map.path) else []
     files += [project.data_base / source.path for source in settings.sources if not is_url(source.path)]
     files += [project.config] if project.config else []
     for root in {BUILT_IN, project.site or BUILT_IN}:

@@ -1,15 +1,14 @@
 """Everything that a site is made from, gathered without parsing any counts."""
 
 import json
-from pathlib import Path
 from typing import Any
 
-from epipress.errors import InputError
 from epipress.files import digest, digest_files
 from epipress.folders import model_folders
+from epipress.pipeline.content import read_pages
 from epipress.pipeline.inputs import Inputs
 from epipress.pipeline.versions import READING, SAMPLING, installed, model_code, rendering_code
-from epipress.project import Project, read_text
+from epipress.project import Project
 from epipress.site.theme import load_theme
 from epipress.sources.fetch import public_name
 
@@ -18,12 +17,8 @@ class Materials:
     def __init__(self, project: Project) -> None:
         self.project, settings = project, project.settings
         self.inputs = Inputs(project)
-        self.theme = load_theme(project.site)
-        self.pages: dict[str, str] = {}
-        for path in settings.pages:
-            if (name := Path(path).stem) in self.pages:
-                raise InputError(f'{project.label}, pages: two pages are called "{name}". Rename one of the files.')
-            self.pages[name] = read_text(project.base / path, "this page")
+        self.pages, pictures = read_pages(project)
+        self.theme = load_theme(project.site) | pictures
         self.map: dict[str, Any] | None = None
         if settings.map:
             fetched = self.inputs.fetcher.fetch(settings.map.path, project.base, settings.map.sha256)
