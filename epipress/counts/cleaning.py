@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from epipress.counts.artefacts.backlogs import drop_backlogs
-from epipress.counts.artefacts.ending import judge_ending, usual_days
-from epipress.counts.artefacts.ledger import WEEK, Ledger, day
+from epipress.counts.artefacts.dips import find_quiet
+from epipress.counts.artefacts.ending import LONGEST_PERIOD, judge_ending, usual_days
+from epipress.counts.artefacts.ledger import WEEK, Ledger, day, note_on
 from epipress.counts.artefacts.revisions import cancel_revisions
-from epipress.counts.artefacts.silences import find_quiet, join_silences
+from epipress.counts.artefacts.silences import join_silences, keep_timetable
 from epipress.counts.notes import Note
 from epipress.counts.periods import Periods
 
@@ -22,7 +23,10 @@ FEWEST_WITHDRAWN = 5
 def clean(series: "Series") -> Periods:
     """Each step looks only at the reports that it is given, so a series cut at a date knows nothing later."""
     today = int(series.as_of.astype(np.int64)) - series.hold_back
-    ledger = Ledger(series.dates.astype(np.int64), series.days, series.new)
+    ends, days = series.dates.astype(np.int64), series.days.copy()
+    # A weekly file that moves to an earlier weekday has one short week, not two that overlap.
+    days[1:] = np.minimum(days[1:], ends[1:] - ends[:-1])
+    ledger = Ledger(ends, days, series.new)
     shown = int(ledger.ends.searchsorted(today, side="right"))
     standing = _before_withdrawal(series, shown)
     ledger = ledger.take(slice(standing))
@@ -32,11 +36,11 @@ def clean(series: "Series") -> Periods:
     if standing < shown:
         stale = True
         notes = [note for note in notes if note.code not in ("cleaning.stale", "cleaning.awaited")]
-        notes.append(Note("cleaning.withdrawn", {"on": series.dates[standing]}))
+        notes.insert(0, Note("cleaning.withdrawn", {"on": series.dates[standing]}))
     elif shown < len(series):
-        notes.append(Note("cleaning.held_back", {"days": series.hold_back, "after": day(today)}))
+        notes.insert(0, Note("cleaning.held_back", {"days": series.hold_back, "after": day(today)}))
     elif cadence >= WEEK and not stale and today - ledger.ends[-1] < WEEK:
-        notes.append(Note("cleaning.newest_week", {"last": day(ledger.ends[-1])}))
+        notes.insert(0, Note("cleaning.newest_week", {"last": day(ledger.ends[-1])}))
     named = tuple(Note(note.code, {"series": series.name, **note.facts}) for note in notes)
     return Periods(ledger.ends.astype("datetime64[D]"), ledger.days, ledger.counts, cadence, stale, named)
 
@@ -50,25 +54,29 @@ def _before_withdrawal(series: "Series", shown: int) -> int:
 
 
 def _settle(ledger: Ledger, today: int) -> tuple[Ledger, bool, list[Note]]:
-    """The periods, whether they are stale on `today`, and what was changed."""
+    """The periods, whether they are stale on `today`, and what was changed, with what bears on today first."""
     if not len(ledger.ends):
         return ledger, False, []
-    ledger, notes = cancel_revisions(ledger)
+    ledger, revision_notes = cancel_revisions(ledger)
     quiet = find_quiet(ledger)
     (spoken,) = (~quiet).nonzero()
     split = int(spoken[-1]) + 1 if len(spoken) else len(quiet)
-    last_report, tail, ledger = int(ledger.ends[split - 1]), ledger.take(slice(split, None)), ledger.take(slice(split))
-    if len(spoken):
-        ledger, silence_notes = join_silences(ledger, quiet[:split])
-        ledger, backlog_notes = drop_backlogs(ledger.take(ledger.counts >= 0))
-        notes += silence_notes + backlog_notes
-    if last_report == today:
-        return ledger, False, notes
+    reports, tail = ledger.take(slice(split)), ledger.take(slice(split, None))
+    last_report = int(reports.ends[-1])
+    reports, silence_notes = join_silences(reports, quiet[:split]) if len(spoken) else (reports, [])
+    endless = (reports.days > LONGEST_PERIOD) & (reports.days > ledger.days.max())
+    periods, notes = drop_backlogs(reports.take((reports.counts >= 0) & ~endless), today)
+    periods = keep_timetable(periods)
+    notes += revision_notes + note_on("long_gap", reports.take(endless)) + silence_notes
+    if len(periods.ends) and periods.ends[-1] == today:
+        return periods, False, notes
 
-    true_zeros, stale = judge_ending(ledger, tail, last_report, today)
+    true_zeros, stale = judge_ending(reports, periods, tail, today)
     if true_zeros:
-        ledger = Ledger(*(np.concatenate(pair) for pair in zip(ledger, tail, strict=True)))
+        periods = Ledger(*(np.concatenate(pair) for pair in zip(periods, tail, strict=True)))
         last_report = int(tail.ends[-1])
-    if stale or (len(tail.ends) and not true_zeros) or today - last_report > usual_days(ledger):
-        notes.append(Note("cleaning.stale" if stale else "cleaning.awaited", {"since": day(last_report)}))
-    return ledger, stale, notes
+    if stale and endless[-1]:
+        notes.insert(0, Note("cleaning.too_seldom", {"last": day(last_report)}))
+    elif stale or (len(tail.ends) and not true_zeros) or today - last_report > usual_days(periods):
+        notes.insert(0, Note("cleaning.stale" if stale else "cleaning.awaited", {"since": day(last_report)}))
+    return periods, stale, notes

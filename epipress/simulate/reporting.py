@@ -40,6 +40,29 @@ def weekly(weekday: int = 6, since: int = 0) -> Step:
     return silent_weekdays([other for other in range(7) if other != weekday], since)
 
 
+def moved(day: int, by: int) -> Step:
+    """The report of `day` comes out `by` days later, unchanged."""
+
+    def step(series: Series) -> Series:
+        new = series.new.copy()
+        new[day] = 0
+        new[day + by] += series.new[day]
+        return _with_new(series, new)
+
+    return step
+
+
+def holiday(day: int, waits: float = 0.8) -> Step:
+    """This share of the counts of `day` waits for the next report."""
+
+    def step(series: Series) -> Series:
+        chances = np.zeros(len(series))
+        chances[day] = waits
+        return _postpone(series, chances)
+
+    return step
+
+
 def outage(day: int, days: int) -> Step:
     """Zeros for `days` days from `day`, and their counts in the next report."""
 
@@ -52,13 +75,12 @@ def outage(day: int, days: int) -> Step:
 
 
 def backlog(day: int, share: float = 0.2, seed: int = 0) -> Step:
-    """This share of all earlier counts is overlooked until `day`."""
+    """This share of the counts is overlooked, and those from before `day` are all reported on it."""
 
     def step(series: Series) -> Series:
-        new = series.new.copy()
-        overlooked = np.random.RandomState(seed).binomial(new[:day].astype(np.int64), share)
-        new[:day] -= overlooked
-        new[day] += overlooked.sum()
+        overlooked = np.random.RandomState(seed).binomial(series.new.astype(np.int64), share)
+        new = series.new - overlooked
+        new[day] += overlooked[:day].sum()
         return _with_new(series, new)
 
     return step

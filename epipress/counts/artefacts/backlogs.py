@@ -3,7 +3,7 @@
 import numpy as np
 
 from epipress.arrays import Floats, Ints
-from epipress.counts.artefacts.ledger import WEEK, Ledger, note_on
+from epipress.counts.artefacts.ledger import FORTNIGHT, WEEK, Ledger, median, note_on
 from epipress.counts.notes import Note
 
 LEAST_RATIO = 2.0
@@ -16,6 +16,8 @@ LEAST_ROOT_EXCESS = 3.5
 """And √count − √expected is at least this, which is seven Poisson standard deviations: small clusters stay."""
 DOUBT = 1.3
 """The bars are this much higher for the newest report, which may be the start of a surge."""
+REACHED = 0.7
+"""What is expected is at least this share of the second highest of the seven reports before."""
 FEWEST_REPORTS = 5
 
 SIDE = 7
@@ -26,8 +28,8 @@ NEARBY = np.concatenate((np.arange(-3 * SIDE, -1), np.arange(1, SIDE)))
 OTHER_WEEKS = np.array([-21, -14, -7, 7, 14])
 
 
-def drop_backlogs(ledger: Ledger) -> tuple[Ledger, list[Note]]:
-    """Leave out each backlog. Its counts belong to earlier days that are not known, and so is its own day's share."""
+def drop_backlogs(ledger: Ledger, today: int) -> tuple[Ledger, list[Note]]:
+    """Leave out each backlog. Which earlier days its counts belong to is unknown, and so is its own day's count."""
     if len(ledger.ends) < FEWEST_REPORTS:
         return ledger, []
     rates = np.concatenate((PADDING, ledger.counts / ledger.days, PADDING))
@@ -49,20 +51,29 @@ def drop_backlogs(ledger: Ledger) -> tuple[Ledger, list[Note]]:
     least = np.log(LEAST_RATIO) * np.where(days >= WEEK - 2, 1.6, 1)
     bar = doubt * np.fmax(least, np.minimum(SCATTERS * _scatter(rates, suspects + len(PADDING)), np.log(SURE_RATIO)))
     found = (np.log(counts / expected) > bar) & (np.sqrt(counts) - np.sqrt(expected) > doubt * LEAST_ROOT_EXCESS)
+    # A newest report that leaps is most often a real surge where it covers a week, or opens an outbreak.
+    opening = (level * days <= 1) & (2 * counts > ledger.counts.sum())
+    surge = found & newest & ((days >= WEEK - 2) | opening)
+    undecided = found & newest & (today - ledger.ends[-1] < FORTNIGHT)
     keep = np.ones(len(own), bool)
-    keep[suspects[found]] = False
-    notes = note_on("backlog", ledger.take(suspects[found & ~newest]))
-    return ledger.take(keep), notes + note_on("newest_high", ledger.take(suspects[found & newest]))
+    keep[suspects[found & ~surge]] = False
+    return ledger.take(keep), [
+        *note_on("newest_surge", ledger.take(suspects[undecided & surge])),
+        *note_on("newest_high", ledger.take(suspects[undecided & ~surge])),
+        *note_on("backlog", ledger.take(suspects[found & ~undecided & ~surge])),
+    ]
 
 
 def _level(rates: Floats, at: Ints, days: Ints) -> Floats:
     """The highest daily rate that the other reports support, so that a step, a surge or a peak is not a backlog."""
-    before, after, earlier = _median(rates[at[:, None, None] + SIDES]).T
+    before, after, earlier = median(rates[at[:, None, None] + SIDES]).T
     # Where little has been reported since, the growth of the last two weeks is carried on.
     growth = np.fmax((before + 1) / (earlier + 1), 1) ** (4 / SIDE)
     before = np.where(np.isnan(rates[at + 3]), before * growth, before)
     second_nearest = -np.sort(-rates[at[:, None] + NEAREST])[:, 1]
-    level = np.fmax(np.fmax(before, after), np.fmax(second_nearest, 1 / days))
+    # Nor is a return to what two of the last few reports reached, as after a holiday.
+    reached = -np.sort(-rates[at[:, None] + SIDES[0]])[:, 1] * REACHED
+    level = np.fmax(np.fmax(before, after), np.fmax(np.fmax(second_nearest, reached), 1 / days))
     last, next_ = rates[at - 1], rates[at + 1]
     # A long period has no neighbours nearer than the next, and a surge on its second day has only the day before.
     lone = (days >= WEEK - 2) | np.isnan(next_)
@@ -74,8 +85,8 @@ def _weekday_peak(ledger: Ledger, rates: Floats, suspects: Ints) -> Floats:
     wanted = ledger.ends[suspects, None] + OTHER_WEEKS
     twins = np.minimum(ledger.ends.searchsorted(wanted), len(ledger.ends) - 1)
     at = twins + len(PADDING)
-    ratios = (rates[at] + 1) / (_median(rates[at[..., None] + np.array([-3, -2, -1, 1, 2, 3])]) + 1)
-    return np.fmax(_median(np.where(ledger.ends[twins] == wanted, ratios, np.nan)), 1)
+    ratios = (rates[at] + 1) / (median(rates[at[..., None] + np.array([-3, -2, -1, 1, 2, 3])]) + 1)
+    return np.fmax(median(np.where(ledger.ends[twins] == wanted, ratios, np.nan)), 1)
 
 
 def _scatter(rates: Floats, at: Ints) -> Floats:
@@ -84,13 +95,5 @@ def _scatter(rates: Floats, at: Ints) -> Floats:
     nearby = at[:, None] + NEARBY
     steps = logs[nearby + 1] - logs[nearby]
     unusual_steps = steps - (logs[nearby + 1 - SIDE] - logs[nearby - SIDE])
-    plain, weekly = _median(np.abs(np.array([steps, unusual_steps])))
+    plain, weekly = median(np.abs(np.array([steps, unusual_steps])))
     return 1.4826 * np.fmin(plain / np.sqrt(2), weekly / 2)
-
-
-def _median(values: Floats) -> Floats:
-    """Along the last axis and ignoring NaN, like `np.nanmedian` at a tenth of its cost."""
-    rows = np.sort(values).reshape(-1, values.shape[-1])
-    known, row = (rows == rows).sum(axis=1), np.arange(len(rows))
-    middle: Floats = (rows[row, (known - 1) // 2] + rows[row, known // 2]) / 2
-    return middle.reshape(values.shape[:-1])

@@ -7,8 +7,8 @@ import numpy as np
 from epipress.counts.artefacts.ledger import FORTNIGHT, WEEK, Ledger, Running
 from epipress.counts.artefacts.silences import IMPLAUSIBLE, SUSTAINED, surprise, sustained_rate
 
-LONGEST_WAIT = 63
-"""No timetable excuses a silence of more days than this."""
+LONGEST_PERIOD = 63
+"""A count spread over more days than this says nothing of a trend, and no timetable excuses so long a silence."""
 
 
 class Ending(NamedTuple):
@@ -22,24 +22,33 @@ def usual_days(ledger: Ledger) -> int:
     return int(latest[len(latest) // 2]) if latest else 1
 
 
-def judge_ending(periods: Ledger, tail: Ledger, last_report: int, today: int) -> Ending:
-    """`tail` holds the quiet reports after day `last_report`, and `periods` the cleaned ones up to it."""
-    true_zeros = len(tail.ends) > 0 and _zeros_are_true(periods, int(tail.ends[-1]) - last_report)
-    heard = int(tail.ends[-1]) if true_zeros else last_report
+def judge_ending(reports: Ledger, periods: Ledger, tail: Ledger, today: int) -> Ending:
+    """`tail` holds the quiet reports that follow `reports`, of which `periods` are those fit to show a trend."""
+    last_report = int(reports.ends[-1])
+    true_zeros = len(tail.ends) > 0 and not tail.counts.any() and _zeros_are_true(reports, periods, tail)
     longest = max([*periods.days[-4:].tolist(), *tail.days[-1:].tolist(), 1])
-    return Ending(true_zeros, today - heard > min(max(FORTNIGHT - 1, 2 * longest), LONGEST_WAIT))
+    heard = int(tail.ends[-1]) if true_zeros else last_report
+    used = heard if true_zeros or not len(periods.ends) else int(periods.ends[-1])
+    overdue = today - heard > min(max(FORTNIGHT - 1, 2 * longest), LONGEST_PERIOD)
+    return Ending(true_zeros, overdue or today - used > max(LONGEST_PERIOD, 2 * longest))
 
 
-def _zeros_are_true(periods: Ledger, days: int) -> bool:
-    if not len(periods.ends):
-        return days >= FORTNIGHT
-    running, last = Running(periods), periods.ends[-1:]
+def _zeros_are_true(reports: Ledger, periods: Ledger, tail: Ledger) -> bool:
+    days = int(tail.ends[-1] - reports.ends[-1])
+    in_batches = reports.days[-1] >= WEEK - 2
+    if in_batches and tail.days[-1] == 1 and days < min(2 * reports.days[-1], LONGEST_PERIOD):
+        return False
     if days >= FORTNIGHT:
-        return bool(sustained_rate(running, last)[0] < SUSTAINED)
+        # A one-day backlog says nothing of how many cases were coming in, but a batch of many days does.
+        known = reports if in_batches or not len(periods.ends) else periods
+        return bool(sustained_rate(Running(known), known.ends[-1:])[0] < SUSTAINED)
     # Silence on weekdays that lay inside a longer period in each of the last two weeks is the timetable.
+    running, last = Running(reports), reports.ends[-1:]
     earlier = last[0] + 1 - np.array([WEEK, FORTNIGHT])
-    covering = np.minimum(periods.ends.searchsorted(earlier), len(periods.ends) - 1)
-    if (periods.ends[covering] >= earlier + days).all() and (periods.days[covering] > days).all():
+    covering = np.minimum(reports.ends.searchsorted(earlier), len(reports.ends) - 1)
+    if (reports.ends[covering] >= earlier + days).all() and (reports.days[covering] > days).all():
         return False
     rate = np.minimum(running.rate(last - WEEK, last), running.rate(last - FORTNIGHT, last))
-    return bool(surprise(rate, np.array(days))[0] <= IMPLAUSIBLE)
+    lower, higher = sorted((rate[0], running.rate(last - 3, last)[0]))
+    fading = usual_days(reports) == 1 and lower < SUSTAINED and higher < 2 * SUSTAINED
+    return bool(fading or surprise(rate, np.array(days))[0] <= IMPLAUSIBLE)

@@ -41,6 +41,14 @@ class Running:
         return (self.on(until) - self.on(after)) / np.maximum(length, 1)
 
 
+def median(values: Floats) -> Floats:
+    """Along the last axis and ignoring NaN, like `np.nanmedian` at a tenth of its cost."""
+    rows = np.sort(values).reshape(-1, values.shape[-1])
+    known, row = (rows == rows).sum(axis=1), np.arange(len(rows))
+    middle: Floats = (rows[row, (known - 1) // 2] + rows[row, known // 2]) / 2
+    return middle.reshape(values.shape[:-1])
+
+
 def day(number: int | np.integer[Any]) -> np.datetime64:
     return np.datetime64(int(number), "D")
 

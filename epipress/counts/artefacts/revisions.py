@@ -62,6 +62,6 @@ def _cancelling_span(counts: list[float], starts: list[int], fall: int, free: in
     excess = counts[rise] - usual * (starts[rise + 1] - starts[rise])
     shortfall = usual * (starts[fall + 1] - starts[fall]) - counts[fall]
     stands_out = excess > 3 * sqrt(counts[rise] - excess)
-    # A fall smaller than a day's count says too little to be matched with a rise that is not beside it.
-    telling = last - first == 1 or -counts[fall] > usual
+    # To be matched with a rise that is not beside it, a fall must exceed a day's count and be of the rise's size.
+    telling = last - first == 1 or (-counts[fall] > usual and excess < 3 * shortfall)
     return (first, last) if stands_out and telling and excess > shortfall / 2 else None

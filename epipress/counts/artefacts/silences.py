@@ -12,10 +12,6 @@ IMPLAUSIBLE = 6
 """Zeros whose chance is below exp(−6), or 1 in 400, are silence."""
 SMALL = 5
 """Below this many a day, an outbreak is small."""
-TRICKLE = 0.04
-"""A report below this share of the usual level is as good as none, as when only a country's islands report."""
-LONGEST_PERIOD = 63
-"""A count spread over more days than this says nothing of a trend."""
 SUSTAINED = 2
 """An outbreak does not go from this many a day, for weeks on end, straight to none."""
 FULL_HEIGHT = 50
@@ -26,21 +22,6 @@ SAME_WEEKDAY = np.array([[-21], [-14], [-7], [7], [14]])
 def surprise(rate: Floats, days: Ints) -> Floats:
     """−log P(`days` zeros in a row at `rate` a day). A week at most counts, as by then the rate may have changed."""
     return np.minimum(days, WEEK) * DISPERSION * np.log1p(rate / DISPERSION)
-
-
-def find_quiet(ledger: Ledger) -> Mask:
-    """The zeros and the trickles."""
-    quiet = ledger.counts == 0
-    running = Running(ledger)
-    starts = ledger.ends - ledger.days
-    before = running.rate(starts - FORTNIGHT, starts)
-    (low,) = ((ledger.counts > 0) & (ledger.counts < TRICKLE * before * ledger.days)).nonzero()
-    if len(low):
-        # One backlog can raise one fortnight, so a second must agree: the next if there is one, else the one before.
-        ends = ledger.ends[low]
-        other = np.where(ends + WEEK <= running.last, ends, starts[low] - 2 * FORTNIGHT)
-        quiet[low] = ledger.counts[low] < TRICKLE * running.rate(other, other + FORTNIGHT) * ledger.days[low]
-    return quiet
 
 
 def join_silences(ledger: Ledger, quiet: Mask) -> tuple[Ledger, list[Note]]:
@@ -55,8 +36,6 @@ def join_silences(ledger: Ledger, quiet: Mask) -> tuple[Ledger, list[Note]]:
     weekly_from_start = False
     if len(late):
         silent, caught_up = _judge(ledger, spoken, reports, spans, late)
-        endless = caught_up & (spans[late] > LONGEST_PERIOD)
-        caught_up &= ~endless
         joined = late[caught_up]
         totals = ledger.counts.cumsum()
         ledger = Ledger(ledger.ends, ledger.days.copy(), ledger.counts.copy())
@@ -65,17 +44,32 @@ def join_silences(ledger: Ledger, quiet: Mask) -> tuple[Ledger, list[Note]]:
         ends_silence = np.zeros(len(spoken), bool)
         ends_silence[late[silent]] = True
         keep = ~(quiet & ends_silence[(~quiet).cumsum() - ~quiet])
-        keep[spoken[late[endless]]] = False
         unknown = reports._replace(counts=(spans - reports.days).astype(float)).take(late[silent & ~caught_up])
         notes += _catch_up_notes(reports._replace(days=spans), joined)
         notes += note_on("unknown", unknown._replace(ends=unknown.ends - unknown.days), days=int(unknown.counts.sum()))
         weekly_from_start = bool(len(joined) and joined[0] == 1 and spans[1] >= WEEK)
 
     # Zeros before a start at full height are from before reporting began, and the first report's span is unknown.
-    if weekly_from_start or (spoken[0] and (reports.counts[:2] / spans[:2]).min() > FULL_HEIGHT):
+    at_full_height = spoken[0] and (reports.counts[:2] / spans[:2]).min() > FULL_HEIGHT
+    if len(spoken) > 1 and (weekly_from_start or at_full_height):
         keep[: spoken[0] + 1] = False
         notes += note_on("late_start", reports.take(slice(1)))
     return ledger.take(keep), notes
+
+
+def keep_timetable(periods: Ledger) -> Ledger:
+    """A backlog or a fall published on a day off is left out, and must not shorten the regular report after it."""
+    room = periods.ends[1:] - periods.ends[:-1]
+    at = (room > periods.days[1:]).nonzero()[0] + 1
+    if not len(at):
+        return periods
+    twins = periods.take(periods.ends.searchsorted(periods.ends[at] - WEEK))
+    ends, days, counts = periods.take(at)
+    longer = (twins.ends == ends - WEEK) & (days < twins.days) & (twins.days <= room[at - 1])
+    longer &= counts > twins.counts * np.sqrt(days / twins.days)
+    spans = periods.days.copy()
+    spans[at[longer]] = twins.days[longer]
+    return periods._replace(days=spans)
 
 
 def _judge(ledger: Ledger, spoken: Ints, reports: Ledger, spans: Ints, late: Ints) -> tuple[Mask, Mask]:
@@ -92,10 +86,14 @@ def _judge(ledger: Ledger, spoken: Ints, reports: Ledger, spans: Ints, late: Int
     level = np.maximum(np.minimum(before, own), np.minimum(np.maximum(before, own), after))
     # In a small outbreak, zeros with no catch-up after them are believed.
     level = np.where(level < SMALL, np.minimum(level, 2 * own), level)
+    # Within a week, a report too large to have followed true zeros is evidence enough.
+    level = np.where((span <= WEEK) & (counts > 0), np.maximum(level, own), level)
     # The same gap on the same weekday of other weeks is a timetable, and each repeat adds to the evidence.
     twins = np.minimum(ends.searchsorted(ends + SAME_WEEKDAY), len(ends) - 1)
     repeats = ((ends[twins] == ends + SAME_WEEKDAY) & (span[twins] == span)).sum(axis=0)
-    silent = missing | (surprise(level, span - days) * (1 + repeats) > IMPLAUSIBLE)
+    totals = ledger.counts.cumsum()
+    partial = totals[spoken[late] - 1] - totals[spoken[late - 1]] != 0
+    silent = missing | partial | (surprise(level, span - days) * (1 + repeats) > IMPLAUSIBLE)
     if span.max() > FORTNIGHT:
         silent |= (span > FORTNIGHT) & (sustained_rate(running, starts) >= SUSTAINED)
 
