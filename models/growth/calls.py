@@ -30,20 +30,25 @@ class Call:
 
     @property
     def day(self) -> np.datetime64:
-        """The end of the last report used, which the estimate is for."""
-        return np.datetime64(int(self.reports.ends[-1]), "D")
+        """The day that the estimate is for."""
+        return np.datetime64(int(self.reports.calendar[-1]), "D")
 
     @property
     def verdict(self) -> Verdict:
         return Verdict(self.as_of, self.code, TONES.get(self.code, "unclear"))
 
 
+def last_heard(series: Series) -> np.datetime64:
+    """The day after which a stale series said nothing new."""
+    noted = [note.facts["since"] for note in series.periods.notes if note.code == "cleaning.stale"]
+    return np.datetime64([series.dates[0], *series.dates[series.new > 0][-1:], *noted][-1], "D")
+
+
 def usable_reports(series: Series, method: str) -> Reports:
     """From the first case on: the cleaned periods, or for the published method each day just as it was reported."""
     periods = series.periods
     if periods.stale:
-        moved = series.dates[series.new > 0]
-        raise Withheld("stale", series="cases", since=moved[-1] if len(moved) else series.dates[-1])
+        raise Withheld("stale", series="cases", since=last_heard(series))
     if method == "published":
         keep = (series.days == 1) & (series.dates <= series.as_of - series.hold_back)
         if periods.cadence > 1 and not keep[-history.FEWEST_DAYS :].any():
@@ -51,7 +56,9 @@ def usable_reports(series: Series, method: str) -> Reports:
         reports = Reports(series.dates[keep].astype(np.int64), series.days[keep], np.maximum(series.new[keep], 0))
     else:
         keep = periods.days <= LONGEST_PERIOD
-        reports = Reports(periods.dates[keep].astype(np.int64), periods.days[keep], periods.counts[keep])
+        ends = periods.dates[keep].astype(np.int64)
+        awaited = int(series.as_of.astype(np.int64) - series.hold_back - ends[-1]) if len(ends) else 0
+        reports = Reports(ends, periods.days[keep], periods.counts[keep], awaited)
         if len(periods) and not keep[-1] and periods.counts[-1]:
             raise Withheld("too_rare", days=int(periods.days[-1]))
     cases = int(reports.counts.sum())
@@ -70,7 +77,7 @@ def solve(window: Reports, options: GrowthOptions, days: slice, rng: np.random.G
         from . import nuts
 
         model = nuts.sample_published if options.method == "published" else nuts.sample_default
-        return model(window, options.draws, int(rng.integers(2**31)))
+        return model(window, options.draws, rng)
     return published.fit(window) if options.method == "published" else laplace.fit(window, days)
 
 

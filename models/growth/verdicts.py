@@ -44,11 +44,9 @@ class Chances:
             (GROWTH, self.growing_beyond_tests, self.growing),
         )
         for (codes, adjusted, raw), signs in zip(sides, SIGNS[method], strict=True):
-            for code, met in zip(codes, (adjusted > SURE, adjusted > PROBABLE, adjusted > signs), strict=False):
-                if met:
-                    return code
-            if raw > signs and adjusted <= 0.5:
-                return codes[-1]
+            tests = (adjusted > SURE, adjusted > PROBABLE, adjusted > signs, raw > signs)
+            if any(tests):
+                return codes[tests.index(True)]
         return "inconclusive"
 
 
