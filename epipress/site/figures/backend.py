@@ -22,10 +22,10 @@ class CompactSvg(RendererBase):
 
     FONT = FontProperties()
 
-    def __init__(self, width: int, height: int, title: str) -> None:
+    def __init__(self, width: int, height: int, title: str, description: str) -> None:
         super().__init__()
         self._size = width, height
-        self._title = title
+        self._names = f"<title>{_inert(title)}</title><desc>{_inert(description)}</desc>"
         self._context = GraphicsContextBase()
         self._groups: list[str] = []
         self._classes: set[str] = set()
@@ -68,7 +68,7 @@ class CompactSvg(RendererBase):
         # With its own background it stays readable where the page's scheme and the browser's differ.
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
-            f'viewBox="0 0 {width * UNITS} {height * UNITS}"><title>{_inert(self._title)}</title>'
+            f'viewBox="0 0 {width * UNITS} {height * UNITS}" role="img">{self._names}'
             f'<style>{style_sheet(self._classes)}</style><rect width="100%" height="100%"/>'
             f"{''.join(self._elements)}</svg>\n"
         ).encode()

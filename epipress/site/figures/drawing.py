@@ -56,7 +56,7 @@ def draw_svg(traces: Sequence[Trace], layout: Layout, words: ChartWords) -> byte
             figure.add_artist(Mark(style, path))
     for style in ("start", "middle", "end"):
         figure.add_artist(Labels(style, [text for text in layout.texts if text.style == style]))
-    renderer = CompactSvg(WIDTH, layout.height, words.title)
+    renderer = CompactSvg(WIDTH, layout.height, words.title, words.alt)
     figure.draw(renderer)
     return renderer.document()
 

@@ -4,8 +4,8 @@ The plot ends at the same height in every figure, and the legend hangs below it,
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,13 +17,18 @@ from epipress.site.figures.ticks import Tick, ticks
 from epipress.site.figures.traces import Kind, Trace
 from epipress.site.figures.values import ChartWords
 
-WIDTH = 380
-PLOT_BOTTOM = 205
-MARGIN = 2
+WIDTH = 392
+PLOT_BOTTOM = 220
+MARGIN = 8
+"""For where the figure's background is not the page's. figures.css takes it back."""
+REACH = 0.12
+"""By what share the y axis may grow to end on a tick."""
 TICK_GAP = 6
 SWATCH = 18
 SWATCH_GAP = 5
-ENTRY_GAP = 12
+ENTRY_GAP = 10
+
+SwatchKind: TypeAlias = Kind | Literal["whiskers"]
 
 
 class Text(NamedTuple):
@@ -38,7 +43,7 @@ class Swatch(NamedTuple):
     x: float
     y: float
     """Of the middle of its left side."""
-    kind: Kind
+    kind: SwatchKind
     colour: Colour
 
 
@@ -50,7 +55,7 @@ class Frame:
     y: Scale
     left: float
     top: float
-    right: float = WIDTH - 3 * MARGIN
+    right: float = WIDTH - MARGIN - 2
     bottom: float = PLOT_BOTTOM
 
     def across(self, values: Floats) -> Floats:
@@ -71,13 +76,12 @@ class Layout:
 
 
 def lay_out(chart: Chart, traces: Sequence[Trace], words: ChartWords) -> Layout:
-    x, y = x_scale(chart, traces), y_scale(chart, traces)
+    x, (y, y_ticks) = x_scale(chart, traces), _y_axis(chart, traces, words.months)
     heading = wrap(words.y, WIDTH - 2 * MARGIN)[:3]
-    texts = [Text(MARGIN, 13 + row * LINE_HEIGHT, line, "start") for row, line in enumerate(heading)]
+    texts = [Text(MARGIN, 17 + row * LINE_HEIGHT, line, "start") for row, line in enumerate(heading)]
 
-    y_ticks = ticks(y, 7 if y.log else 6, words.months)
     left = round(MARGIN + TICK_GAP + max([24, *(text_width(tick.label) for tick in y_ticks)]))
-    frame = Frame(x, y, left, top=12 + max(1, len(heading)) * LINE_HEIGHT)
+    frame = Frame(x, y, left, top=17 + max(1, len(heading)) * LINE_HEIGHT)
     grid_lines = frame.down(np.array([tick.value for tick in y_ticks]))
     texts += [Text(left - TICK_GAP, at + 4.5, tick.label, "end") for tick, at in zip(y_ticks, grid_lines, strict=True)]
 
@@ -94,8 +98,25 @@ def lay_out(chart: Chart, traces: Sequence[Trace], words: ChartWords) -> Layout:
 
     labels, swatches = _legend(traces, words, max(baseline, PLOT_BOTTOM + 36) + 22)
     texts += labels
-    height = round(max([baseline, *(label.y for label in labels)]) + 7)
+    height = round(max([baseline, *(label.y for label in labels)]) + MARGIN + 2)
     return Layout(frame, height, tick_marks, grid_lines, texts, swatches)
+
+
+def _y_axis(chart: Chart, traces: Sequence[Trace], months: Sequence[str]) -> tuple[Scale, list[Tick]]:
+    """Where a further tick is within reach, the axis ends on it, so that the highest values have a line above them."""
+    scale = y_scale(chart, traces)
+    most = 7 if scale.log else 6
+    found = ticks(scale, most, months)
+    if chart.y_range[1] is None:
+        reach = (
+            scale.high * (scale.high / scale.low) ** REACH
+            if scale.log
+            else scale.high + (scale.high - scale.low) * REACH
+        )
+        further = ticks(replace(scale, high=reach), most, months)
+        if len(further) > len(found) and further[-1].value > scale.high:
+            return replace(scale, high=further[-1].value), further
+    return scale, found
 
 
 def _x_ticks(frame: Frame, months: Sequence[str]) -> tuple[list[Tick], Floats]:
@@ -105,7 +126,7 @@ def _x_ticks(frame: Frame, months: Sequence[str]) -> tuple[list[Tick], Floats]:
         marks = frame.across(np.array([tick.value for tick in found]))
         centres = np.array([_centre(tick, at) for tick, at in zip(found, marks, strict=True)])
         halves = np.array([text_width(tick.label) / 2 for tick in found])
-        if np.all(np.diff(centres) >= halves[1:] + halves[:-1] + 4):
+        if np.all(np.diff(centres) >= halves[1:] + halves[:-1] + TICK_GAP):
             break
     return found, marks
 
@@ -113,7 +134,7 @@ def _x_ticks(frame: Frame, months: Sequence[str]) -> tuple[list[Tick], Floats]:
 def _centre(tick: Tick, at: float) -> float:
     """Under its mark, but inside the figure."""
     half = max(text_width(tick.label), text_width(tick.year)) / 2
-    return min(max(at, half), WIDTH - half)
+    return min(max(at, half + 2), WIDTH - half - 2)
 
 
 def _legend(traces: Sequence[Trace], words: ChartWords, baseline: float) -> tuple[list[Text], list[Swatch]]:
@@ -135,9 +156,9 @@ def _legend(traces: Sequence[Trace], words: ChartWords, baseline: float) -> tupl
     return labels, swatches
 
 
-def _legend_marks(traces: Sequence[Trace]) -> dict[str, list[tuple[Kind, Colour]]]:
+def _legend_marks(traces: Sequence[Trace]) -> dict[str, list[tuple[SwatchKind, Colour]]]:
     """What each name's swatch is made of. A band inside others is as dark there as it is in the plot."""
-    marks: dict[str, list[tuple[Kind, Colour]]] = {}
+    marks: dict[str, list[tuple[SwatchKind, Colour]]] = {}
     bands: list[Trace] = []
     for trace in traces:
         if not any(np.isfinite(values).any() for values in ([trace.x] * (trace.kind == "rule") + trace.heights)):
@@ -145,6 +166,7 @@ def _legend_marks(traces: Sequence[Trace]) -> dict[str, list[tuple[Kind, Colour]
         mark = (trace.kind, trace.colour)
         entry = marks.setdefault(trace.name, [])
         if mark not in entry:
+            entry += [("whiskers", trace.colour)] * (trace.kind == "points" and len(trace.values) > 1)
             entry += [mark] * (1 + _bands_beneath(trace, bands))
         if trace.kind == "band":
             bands.append(trace)

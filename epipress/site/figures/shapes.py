@@ -15,6 +15,9 @@ TOLERANCE = 0.15
 SEPARATE_BARS = 4.5
 """Bars narrower than this many pixels touch, as gaps between them would shimmer."""
 ARROW = 7
+FEW_POINTS = 8
+POINT_SPACING = 7
+"""More than a few dots are drawn smaller if each has fewer pixels than this."""
 
 
 def shapes(trace: Trace, frame: Frame) -> Iterator[tuple[str, Path]]:
@@ -43,8 +46,9 @@ def swatch_shape(swatch: Swatch) -> tuple[str, Path]:
     x, y = swatch.x, swatch.y
     if swatch.kind in ("band", "bars"):
         return swatch.kind, _polygons([x, x + SWATCH, x + SWATCH, x], [y - 5.5, y - 5.5, y + 5.5, y + 5.5])
-    if swatch.kind == "points":
-        return "points", segments(x + SWATCH / 2, y, x + SWATCH / 2, y)
+    if swatch.kind in ("points", "whiskers"):
+        reach = 7 if swatch.kind == "whiskers" else 0
+        return swatch.kind, segments(x + SWATCH / 2, y - reach, x + SWATCH / 2, y + reach)
     return "thin" if swatch.kind == "faint" else swatch.kind, segments(x, y, x + SWATCH, y)
 
 
@@ -142,7 +146,8 @@ def _points(trace: Trace, frame: Frame) -> Iterator[tuple[str, Path]]:
         seen = np.abs(lower - upper) > 0
         yield "whiskers", segments(x[seen], lower[seen], x[seen], upper[seen])
     inside = _inside(y, frame)
-    yield "points" if inside.sum() <= 45 else "specks", segments(x[inside], y[inside], x[inside], y[inside])
+    crowded = inside.sum() > FEW_POINTS and np.ptp(x[inside]) < POINT_SPACING * inside.sum()
+    yield "specks" if crowded else "points", segments(x[inside], y[inside], x[inside], y[inside])
     beyond = ~inside & ~np.isnan(y)
     yield "arrows", _arrows(x[beyond], y[beyond], frame)
 

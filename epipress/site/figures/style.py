@@ -33,12 +33,15 @@ RULES = {
     "dashed": _stroke(2, f";stroke-linejoin:round;stroke-dasharray:{5 * UNITS} {3 * UNITS}"),
     "faint": _stroke(1, ";stroke-linejoin:round;opacity:.3"),
     "thin": _stroke(1, ";opacity:.7"),
-    "rule": _stroke(1.25, f";stroke-dasharray:{2 * UNITS} {2 * UNITS}"),
+    "rule": _stroke(1.5, f";stroke-dasharray:{2 * UNITS} {2 * UNITS}"),
     "whiskers": _stroke(1.5, ";opacity:.7"),
     "points": _stroke(6, ";stroke-linecap:round"),
     "specks": _stroke(3.5, ";stroke-linecap:round"),
-    "band": "opacity:.22",
-    "bars": "opacity:.5",
+    "band": "opacity:.24",
+    "bars": "opacity:.55",
+    "bars.observed": "opacity:.42",
+    # Wide and pale, so that it still shows beneath a curve that fits it well.
+    "solid.observed": f"stroke-width:{4.5 * UNITS:g};opacity:.55",
     "middle": "text-anchor:middle",
     "end": "text-anchor:end",
 }
@@ -53,6 +56,6 @@ def style_sheet(used: Set[str]) -> str:
     )
     return (
         f"path,text{{fill:currentColor}}text{{font:{FONT_SIZE * UNITS}px system-ui,sans-serif}}"
-        + "".join(f".{name}{{{rule}}}" for name, rule in RULES.items() if name in used)
+        + "".join(f".{name}{{{rule}}}" for name, rule in RULES.items() if used >= set(name.split(".")))
         + f"{light}@media screen and (prefers-color-scheme:dark){{{dark}}}"
     )

@@ -7,9 +7,18 @@ from functools import lru_cache
 FONT_SIZE = 13
 LINE_HEIGHT = 16
 
-# Widths in ems, a little over those of the usual system fonts.
-NARROW = dict.fromkeys(" iljI.,:;'’!|", 0.3) | dict.fromkeys("ftr()-/", 0.4)
-WIDE = dict.fromkeys("mwMW%@—…", 0.95)
+# Widths in ems, no less than those of DejaVu Sans, the widest of the usual system fonts.
+CHARACTERS_BY_WIDTH = {
+    0.34: " ijlIJ.,:;/'’|",
+    0.42: "ftr()[]-!²",
+    0.55: "csz?–",
+    0.79: "DGHNOQU&",
+    0.87: "wM#+<=>^~−÷×±≥≤",
+    1.0: "mW%@—…",
+}
+WIDTHS = {character: ems for ems, characters in CHARACTERS_BY_WIDTH.items() for character in characters}
+GREEK = "\u0370"
+"""Letters from here on, such as the Cyrillic, run wider than the Latin."""
 NOT_XML = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -41,5 +50,4 @@ def _ems(character: str) -> float:
         return 0
     if unicodedata.east_asian_width(character) in "WF":
         return 1.05
-    usual = 0.72 if character.isupper() else 0.63 if character.isdigit() else 0.6
-    return NARROW.get(character) or WIDE.get(character) or usual
+    return WIDTHS.get(character) or (0.7 if character.isupper() else 0.64) * (1 if character < GREEK else 1.12)

@@ -55,7 +55,7 @@ def test_text_stays_text(drawing, text):
     words = ChartWords(text, text, x=text, y=text, layers={"a": text})
     chart = drawing(Line("a", DAYS, WAVE), words=words)
     tags = {element.tag.rpartition("}")[2] for element in chart.root.iter()}
-    assert tags == {"svg", "title", "style", "rect", "path", "g", "text"}
+    assert tags == {"svg", "title", "desc", "style", "rect", "path", "g", "text"}
     assert chart.labels("start") == [text, text]
     assert chart.labels("middle")[-1] == text
     assert not set("<>&") & set(chart.figure.hover)
