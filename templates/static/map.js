@@ -2,6 +2,43 @@
 (() => {
   "use strict";
 
+  const MOST_LABELLED = 80;
+  const STEPS = [0, -1, 1, -2, 2, -3, 3, -4, 4];
+
+  // The spot nearest the middle of a shape at which a box of this size lies wholly inside it.
+  function room(path, width, height) {
+    const box = path.getBBox();
+    if (box.width < width || box.height < height) return undefined;
+    const point = path.ownerSVGElement.createSVGPoint();
+    const inside = (x, y) => path.isPointInFill(Object.assign(point, { x, y }));
+    return STEPS.flatMap((across) => STEPS.map((down) => [across, down]))
+      .sort((one, other) => Math.hypot(...one) - Math.hypot(...other))
+      .map(([across, down]) => [
+        box.x + box.width / 2 + (across * (box.width - width)) / 9,
+        box.y + box.height / 2 + (down * (box.height - height)) / 9,
+      ])
+      .find(([x, y]) =>
+        [-2, -1, 0, 1, 2].every((i) => [-1, 0, 1].every((j) => inside(x + (i * width) / 4, y + (j * height) / 2))),
+      );
+  }
+
+  // Writes each name on its shape, where it fits at the size that the map now has.
+  function label(svg) {
+    const links = svg.querySelectorAll("a[data-name]");
+    const scale = svg.getScreenCTM()?.a;
+    if (links.length > MOST_LABELLED || !scale) return;
+    const size = (svg.clientWidth < 480 ? 11 : 13) / scale;
+    svg.style.setProperty("--label-size", `${size}px`);
+    for (const link of links) {
+      link.querySelector("text")?.remove();
+      const text = link.appendChild(document.createElementNS(svg.namespaceURI, "text"));
+      text.textContent = link.dataset.name;
+      const spot = room(link.querySelector("path"), text.getComputedTextLength() + size / 3, size * 1.2);
+      if (spot) ["x", "y"].forEach((axis, index) => text.setAttribute(axis, spot[index]));
+      else text.remove();
+    }
+  }
+
   function attach(map) {
     const svg = map.querySelector("svg");
     const tip = Object.assign(document.createElement("div"), { className: "map-tip", hidden: true });
@@ -20,6 +57,7 @@
     outline.classList.add("map-outline");
     svg.append(outline);
     map.append(tip);
+    new ResizeObserver(() => label(svg)).observe(map);
 
     const shapeAt = (event) => event.target.closest("a") ?? event.target;
 

@@ -117,7 +117,8 @@ def _named(source: MapSource, columns: Mapping[str, Column]) -> dict[int, str]:
     for name, target in source.names.items():
         holders = ([index for index, label in columns[key].items() if label == fold(name)] for key in keys)
         if found := [indices for indices in holders if indices]:
-            named |= dict.fromkeys(min(found, key=len), target)
+            fewest = min(found, key=len)
+            named |= dict.fromkeys(fewest, target)
     return named
 
 

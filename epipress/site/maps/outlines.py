@@ -1,6 +1,6 @@
 """Projected rings as SVG path data, with no more detail than a screen can show."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.path import Path
@@ -20,18 +20,21 @@ BUDGET = 80_000
 
 
 def outlines(
-    features: Sequence[Sequence[Floats]], region_ids: Sequence[str | None]
-) -> tuple[str, list[tuple[int, str]]]:
-    """The view box, and each feature's index and path, largest first."""
-    points = np.concatenate([ring for rings in features for ring in rings])
+    features: Mapping[int, Sequence[Floats]], boxes: Sequence[Floats], region_ids: Sequence[str | None]
+) -> tuple[str, list[tuple[int, str]], str]:
+    """The view box; each feature's index and path, largest first; and the path of the boxes."""
+    points = np.concatenate([ring for rings in (*features.values(), boxes) for ring in rings])
     span = np.maximum(np.ptp(points, axis=0), 1e-12)
     scale = ((np.array(LARGEST) - 2 * DOT) / span).min()
     corner = np.array([points[:, 0].min(), points[:, 1].max()])
     size = np.rint(span * scale + 2 * DOT)
-    fitted = [[(ring - corner) * (scale, -scale) + DOT for ring in rings] for rings in features]
-    areas = [np.array([area(ring) for ring in rings]) for rings in fitted]
 
-    order = sorted(range(len(features)), key=lambda index: -areas[index].sum())
+    def fit(ring: Floats) -> Floats:
+        return np.asarray((ring - corner) * (scale, -scale) + DOT)
+
+    fitted = {index: list(map(fit, rings)) for index, rings in features.items()}
+    areas = {index: np.array([area(ring) for ring in rings]) for index, rings in fitted.items()}
+    order = sorted(features, key=lambda index: -areas[index].sum())
     dotted = _too_small(order, areas, region_ids)
     centres = np.reshape([fitted[index][areas[index].argmax()].mean(axis=0) for index in dotted], (-1, 2))
     dots = [(index, _dot(x, y)) for index, (x, y) in zip(dotted, _spread(centres, size), strict=True)]
@@ -39,7 +42,7 @@ def outlines(
         paths = [(index, _path(fitted[index], areas[index], tolerance)) for index in order if index not in dotted]
         if sum(len(path) for _, path in paths) <= BUDGET:
             break
-    return f"0 0 {size[0]:.0f} {size[1]:.0f}", paths + dots
+    return f"0 0 {size[0]:.0f} {size[1]:.0f}", paths + dots, "".join(ring_data(fit(box)) for box in boxes)
 
 
 def area(ring: Floats) -> float:
@@ -48,7 +51,7 @@ def area(ring: Floats) -> float:
     return abs(float(x[:-1] @ y[1:] - x[1:] @ y[:-1])) / 2
 
 
-def _too_small(order: Sequence[int], areas: Sequence[Floats], region_ids: Sequence[str | None]) -> list[int]:
+def _too_small(order: Sequence[int], areas: Mapping[int, Floats], region_ids: Sequence[str | None]) -> list[int]:
     """The largest feature of each region that has no part large enough to see."""
     largest = {region_ids[index]: index for index in reversed(order) if region_ids[index]}
     tiny = sorted(index for index in largest.values() if areas[index].max() < DOT**2)
@@ -60,13 +63,13 @@ def _spread(centres: Floats, size: Floats) -> Floats:
     """Dots nudged apart until none hides another."""
     # Dots on the very same spot need a direction to part in.
     angles = np.arange(len(centres))
-    centres = centres + 0.01 * np.column_stack([np.cos(angles), np.sin(angles)])
+    spots: Floats = centres + 0.01 * np.column_stack([np.cos(angles), np.sin(angles)])
     for _ in range(NUDGES):
-        apart = centres[:, None] - centres
+        apart = spots[:, None] - spots
         distances = np.maximum(np.linalg.norm(apart, axis=2, keepdims=True), 1e-9)
         pushes = apart / distances * np.maximum(2 * DOT - distances, 0)
-        centres = np.clip(centres + pushes.sum(axis=1) / 3, DOT, size - DOT)
-    return centres
+        spots = np.clip(spots + pushes.sum(axis=1) / 3, DOT, size - DOT)
+    return spots
 
 
 def _dot(x: float, y: float) -> str:

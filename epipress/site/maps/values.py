@@ -34,6 +34,8 @@ class Map:
     view_box: str
     shapes: Sequence[Shape]
     """In the order to draw them: the largest first, so that none is hidden."""
+    frames: str
+    """SVG path data of the boxes round far-off parts that were moved, if any."""
     unmatched_regions: Sequence[str]
     """The ids of regions that have no shape, at the level that the map shows."""
     unmatched_features: Sequence[str]

@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 
 import epipress
 from epipress.errors import InputError
-from epipress.site.maps import MapSource, draw_map
+from epipress.site.maps import MapSource, Shape, draw_map
 from epipress.site.maps.outlines import DOT, area
 from epipress.site.maps.projections import azimuthal, equal_earth
 from epipress.site.values import Card, Place
@@ -106,6 +106,44 @@ def test_dots_on_one_spot_are_parted_and_an_islet_of_a_large_region_gets_none():
     assert [dot.name for dot in dots] == ["A", "B", "C"]
     centres = np.array([re.match(r"M(\d+) (\d+)", dot.path).groups() for dot in dots], dtype=float)
     assert 2 * DOT - 1.5 < pdist(centres).min() < pdist(centres).max() < 4 * DOT
+
+
+def mainland_with(*others):
+    names = [f"Part{number}" for number in range(8)]
+    parts = [feature(box(i, 0, i + 1, 4), name=name) for i, name in enumerate(names)]
+    return source(*parts, *others), [card(name.lower()) for name in names]
+
+
+def test_far_off_islands_go_together_in_a_box_below_the_mainland():
+    islands = [feature(box(-60, 30, -59, 31), name="West"), feature(box(-59, 30, -58, 31), name="East")]
+    shapes, cards = mainland_with(*islands, feature(box(100, 0, 101, 1), name="Foreign"))
+    drawn = draw_map(shapes, [*cards, card("west"), card("east")])
+    rings = {shape.name: rings_of(shape)[0] for shape in drawn.shapes}
+    (frame,) = rings_of(Shape(drawn.frames, "", None))
+    mainland = np.concatenate([ring for name, ring in rings.items() if name.startswith("Part")])
+    assert np.ptp(mainland[:, 0]) > 0.9 * int(drawn.view_box.split()[2])
+    assert frame[:, 1].min() > mainland[:, 1].max()
+    assert all(((frame.min(0) < rings[name]) & (rings[name] < frame.max(0))).all() for name in ("West", "East"))
+    assert rings["West"][:, 0].max() == pytest.approx(rings["East"][:, 0].min(), abs=2)
+    assert "Foreign" not in rings
+    assert drawn.unmatched_features == ["Foreign"]
+
+
+@pytest.mark.parametrize("island", [box(9, 0, 10, 1), box(20, 0, 28, 4)], ids=["near", "large"])
+def test_a_near_or_large_island_stays_where_it_is(island):
+    shapes, cards = mainland_with(feature(island, name="Island"))
+    drawn = draw_map(shapes, [*cards, card("island")])
+    assert drawn.frames == ""
+    assert max(drawn.shapes, key=lambda shape: rings_of(shape)[0][:, 0].max()).name == "Island"
+
+
+def test_a_world_file_shows_only_the_part_that_the_site_is_about(world):
+    drawn = draw_map(MapSource("world", world), list(map(card, ["france", "germany", "spain", "italy", "poland"])))
+    rings = {shape.name: np.concatenate(rings_of(shape)) for shape in drawn.shapes}
+    assert {"Belgium", "Switzerland"} <= rings.keys()
+    assert not {"Brazil", "Russia", "Kenya"} & rings.keys()
+    # Without its overseas parts, France is about as wide as Spain.
+    assert np.ptp(rings["France"][:, 0]) == pytest.approx(np.ptp(rings["Spain"][:, 0]), rel=0.25)
 
 
 def test_topojson_gives_the_same_map_as_geojson():
