@@ -19,6 +19,11 @@ def effective_size(chains: Floats) -> float:
     return float(min(chains.size, chains.shape[1] * ranks.var() / ranks.mean(axis=0).var(ddof=1)))
 
 
+def median_error(draws: Floats, size: float) -> float:
+    """The standard error of the median of `size` independent draws: the median's rank has an sd of 1 / (2 √size)."""
+    return float(np.ptp(np.quantile(draws, [0.4, 0.6])) / 0.2 / (2 * np.sqrt(size)))
+
+
 def presses_on(draws: Floats, *edges: float) -> bool:
     """Whether the draws are still dense where the prior cuts them off."""
     lower, upper = np.quantile(draws, [0.25, 0.75])

@@ -8,8 +8,9 @@ from .charts import period_chart, posterior_charts, window_chart
 from .compartments import Parameters, observe
 from .counts import found_window, given_window, reported_totals
 from .diagnostics import presses_on
+from .hindsight import LONG_AGO, check_against_later_deaths, counts_since
 from .options import SurvivalOptions
-from .posterior import ENOUGH, Posterior, Problem, sample, survival_if
+from .posterior import ENOUGH, SMALLEST_ERROR, Posterior, Problem, sample, survival_if
 from .priors import LN2, Prior, default_prior, published_prior, reciprocal_days
 from .window import is_exponential, measure, measure_published
 
@@ -17,8 +18,6 @@ SHORTER_PERIOD = (1.0, 4.0)
 """The study's alternative deceased period, in days."""
 PERIOD_RANGE = (1 / 3, 1.5)
 """Multiples of the disease's delay to death. Early in an outbreak cases are confirmed late, so it is often shorter."""
-SMALLEST_ERROR = 1e-3
-"""As a share of an observable. Made-up counts can have no spread at all."""
 OBSERVABLES = ("growth", "deaths_per_case", "deaths_per_recovery")
 
 
@@ -39,12 +38,16 @@ def fit(region: Region, options: SurvivalOptions, context: Context) -> Report:
         raise Withheld("no_fit", **setting)
     draws = posterior.draws
     pressed = _pressed(draws, prior)
-    if "survival" in pressed and not published:
-        raise Withheld("on_edge", **setting)
+    if not published:
+        if "survival" in pressed:
+            raise Withheld("on_edge", **setting)
+        check_against_later_deaths(region, dates[-1], float(np.median(draws.survival)), longest)
 
     quantities = {"survival_rate": Quantity.from_samples(draws.survival, "percent")}
     if published or "r0" not in pressed:
         quantities["r0"] = Quantity.from_samples(draws.r0)
+    age = float((region.as_of - dates[-1]).astype(int))
+    quantities["days_since_window"] = Quantity(age, unit="days")
     cases, deaths, recovered = (float(counts[-1]) for counts in window[1:])
     naive = {"of_cases": 1 - deaths / cases, "of_closed": recovered / (recovered + deaths)}
     fitted = np.array(observe(draws, all_cases=problem.mended))
@@ -55,16 +58,15 @@ def fit(region: Region, options: SurvivalOptions, context: Context) -> Report:
         "deaths": deaths,
         "recovered": recovered,
         "naive": naive,
+        "long_ago": age > LONG_AGO,
+        "since": counts_since(region, dates[-1]),
         "exponential": is_exponential(totals, reports.start, reports.stop - 1, death_rate),
         "shorter": _shorter(problem, context.rng),
         "shorter_days": list(SHORTER_PERIOD),
         "pressed": pressed,
         "max_r0": _plain(prior.max_r0),
         "parameters": parameters,
-        "observables": {
-            name: {"observed": float(mean[i]), "sd": float(problem.sd[i]), "fitted": Quantity.from_samples(fitted[i])}
-            for i, name in enumerate(OBSERVABLES)
-        },
+        "growth": float(np.median(fitted[0])),
         "effective_size": min(posterior.effective_sizes.values()),
         "enough": ENOUGH,
     }
@@ -133,7 +135,7 @@ def _parameter_table(parameters: dict[str, Quantity], posterior: Posterior) -> T
 
 def _observable_table(problem: Problem, fitted: Floats) -> Table:
     value, lower, upper = np.quantile(fitted, [0.5, 0.025, 0.975], axis=1)
-    numbers = {"observed": problem.mean, "sd": problem.sd, "fitted": value, "lower": lower, "upper": upper}
+    numbers = {"observed": problem.mean, "fitted": value, "lower": lower, "upper": upper, "sd": problem.sd}
     return Table("observables", {"observable": OBSERVABLES, **numbers}, dict.fromkeys(numbers, "percent"))
 
 

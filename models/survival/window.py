@@ -53,17 +53,23 @@ def measure(window: Totals) -> tuple[Floats, Floats]:
     """The observables and their sds, allowing for counting error and for growth that is not quite steady.
 
     Each total contains the one before, so days are not independent measurements: the ratios are the last day's, and
-    their spread over the window adds to their error instead of averaging it away.
+    their spread over the window adds to their error instead of averaging it away. Deaths per recovery has the
+    relative errors of deaths per case and of recoveries per case.
     """
     slope, error = log_slope(window)
     counting = np.sqrt(abs(1 / window.cases[0] - 1 / window.cases[-1])) / np.ptp(window.day)
-    means, sds = [slope], [np.linalg.norm([error, counting, np.ptp(half_slopes(window)) / 2])]
-    for below, variance in (window.cases, 0), (window.recovered, 1 / window.recovered[-1]):
-        ratio = window.deaths[-1] / below[-1]
-        spread = np.linalg.norm(window.deaths - ratio * below) / np.linalg.norm(below)
-        means.append(ratio)
-        sds.append(np.hypot(spread, ratio * np.sqrt(1 / window.deaths[-1] + variance)))
-    return np.array(means), np.array(sds)
+    slope_error = np.linalg.norm([error, counting, np.ptp(half_slopes(window)) / 2])
+    ratios = window.deaths[-1] / np.array([window.cases[-1], window.recovered[-1]])
+    of_deaths, of_recoveries = (_share_error(counts, window.cases) for counts in (window.deaths, window.recovered))
+    return np.array([slope, *ratios]), np.array(
+        [slope_error, *ratios * [of_deaths, np.hypot(of_deaths, of_recoveries)]]
+    )
+
+
+def _share_error(counts: Floats, cases: Floats) -> float:
+    """The relative error of `counts` over `cases` on the last day: its spread over the window, and chance."""
+    steady = cases * counts[-1] / cases[-1]
+    return float(np.hypot(np.linalg.norm(counts - steady) / np.linalg.norm(steady), counts[-1] ** -0.5))
 
 
 def resolved_share(totals: Totals, death_rate: float) -> float:
@@ -80,8 +86,10 @@ def is_exponential(totals: Totals, first: int, last: int, death_rate: float) -> 
     of deaths already counted near δ / (κ + δ), on which the estimate rests.
     """
     window = totals.during(slice(first, last + 1))
+    if window.cases.min() <= 0:
+        return False
     early, late = half_slopes(window)
-    if min(early, late, window.cases.min()) <= 0 or abs(np.log(late / early)) > TOLERANCE:
+    if min(early, late) <= 0 or abs(np.log(late / early)) > TOLERANCE:
         return False
     growth = log_slope(window)[0]
     if np.ptp(np.log(window.cases) - growth * window.day) > TOLERANCE:
@@ -91,11 +99,15 @@ def is_exponential(totals: Totals, first: int, last: int, death_rate: float) -> 
 
 
 def deaths_keep_step(window: Totals) -> bool:
-    """Whether deaths over cases is the same halfway as at the end, to within counting error."""
-    middle = len(window.day) // 2
-    expected = window.cases[middle] / window.cases[-1]
-    noise = np.sqrt(abs(expected * (1 - expected)) / window.deaths[-1])
-    return bool(abs(window.deaths[middle] / window.deaths[-1] - expected) < TOLERANCE * expected + 2 * noise)
+    """Whether deaths over cases is the same halfway as at the end, and no higher at the start, within counting error.
+
+    It is higher at the start where the deaths are those of an earlier wave, or where wider testing drives the cases.
+    """
+    reports = [0, len(window.day) // 2]
+    expected = window.cases[reports] / window.cases[-1]
+    allowed = TOLERANCE * expected + 2 * np.sqrt(abs(expected * (1 - expected)) / window.deaths[-1])
+    at_start, halfway = (window.deaths[reports] / window.deaths[-1] - expected) / allowed
+    return bool(at_start < 1 and abs(halfway) < 1)
 
 
 def exponential_windows(totals: Totals, death_rate: float) -> list[slice]:
