@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epipress.plugin import Dates, Region, Withheld
+from epipress.plugin import Dates, Region, Series, Withheld
 
 from .curves import Curves
 from .span import live_span
@@ -13,6 +13,9 @@ FEWEST_DAYS = 28
 UNDER_WAY = 0.05
 """The share of all cases, present on the first day, at which their unknown dates matter."""
 SETTLING_DAYS = 42
+FIRST_DAYS = 3
+EARLY_RECOVERIES = 0.25
+"""Recoveries for each case in the first days, above which they must be of people who were confirmed before."""
 
 
 def daily_curves(region: Region, whole: bool) -> tuple[Dates, Curves]:
@@ -35,6 +38,8 @@ def daily_curves(region: Region, whole: bool) -> tuple[Dates, Curves]:
     if whole:
         start, last = curves.start, int(np.argmax(curves.recovered))
     else:
+        if _misses_earlier_cases(cases, recovered):
+            raise Withheld("under_way", first=cases.dates[0])
         if curves.recovered[0] > 0 and curves.cases[0] > UNDER_WAY * curves.cases.max():
             curves = curves._replace(start=SETTLING_DAYS)
         rises = np.flatnonzero(np.isin(dates, recovered.dates[np.diff(recovered.total, prepend=np.inf) > 0]))
@@ -45,3 +50,17 @@ def daily_curves(region: Region, whole: bool) -> tuple[Dates, Curves]:
     if reports < FEWEST_REPORTS or len(compared) < FEWEST_DAYS or compared[-1] - compared[0] < FEWEST_RECOVERIES:
         raise Withheld("not_steady", reports=FEWEST_REPORTS, days=FEWEST_DAYS, fewest=FEWEST_RECOVERIES)
     return dates[: last + 1], Curves(curves.cases[: last + 1], curves.recovered[: last + 1], start)
+
+
+def _misses_earlier_cases(cases: Series, recovered: Series) -> bool:
+    """Whether the totals were added up from the middle of an outbreak, and so leave out those who were ill already.
+
+    Their recoveries would be credited to later cases, and make the delay look too short.
+    """
+    if not cases.days[0] or cases.total[0] > cases.new[0]:
+        return False
+    days = max(FIRST_DAYS, cases.days[0])
+    early = np.array([cases.dates[0] - cases.days[0] + days])
+    early_cases, early_recoveries = cases.total_on(early)[0], recovered.total_on(early)[0]
+    usual = days * recovered.total.max() / max(np.ptp(recovered.dates).astype(int), 1)
+    return bool(early_recoveries > max(EARLY_RECOVERIES * early_cases, UNDER_WAY * usual))

@@ -44,6 +44,12 @@ def sensitivities(fit: Fit, curves: Curves) -> Floats:
     return np.column_stack([fit.curve, *by_shape, by_mean])
 
 
+def unbounded_mean(fit: Fit, curves: Curves) -> float:
+    """Where the mean would move if more people could recover than were confirmed: one Gauss–Newton step."""
+    steps = np.linalg.lstsq(sensitivities(fit, curves), curves.recovered[curves.start :] - fit.curve)[0]
+    return float(fit.delay.mean * (1 + steps[-1]))
+
+
 def tolerable_rmse(fit: Fit, curves: Curves, rng: np.random.Generator) -> float:
     """The RMSE that the best fit with the true mean stays under 95% of the time.
 

@@ -11,7 +11,7 @@ from .charts import app_data, delay_charts, shift_charts
 from .counts import daily_curves
 from .curves import Curves
 from .delays import FAMILIES, Delay, Fit, exponential_runs, fit_delay, on_limit, on_narrowest
-from .intervals import mean_interval
+from .intervals import mean_interval, unbounded_mean
 from .options import RecoveryOptions
 from .shift import fit_shifts
 from .span import STALL_DAYS
@@ -59,6 +59,7 @@ def fit(region: Region, options: RecoveryOptions, context: Context) -> Report:
         "recovered": float(curves.recovered[-1]),
         "has_deaths": share_dead is not None,
         "missing": best.discount - (share_dead or 0),
+        "quickened": best.discount == 0 and unbounded_mean(best, curves) > upper,
         "shift_rmse": float(shifts.errors[shifts.best]),
         "best": rows[fits.index(best)],
         "mean": mean,
@@ -97,14 +98,14 @@ def _row(fit: Fit, longest: int) -> dict[str, Any]:
     delay, free = fit.delay, not on_limit(fit.delay, longest)
     return {
         "delay": delay.family,
+        "rmse": fit.rmse,
         "mean": delay.mean if free else None,
+        "discount": fit.discount if free and fit.discount > 0 else None,
         "shape": delay.shape if free and not on_narrowest(delay) else None,
         "scale": delay.scale if free and not on_narrowest(delay) else None,
-        "discount": fit.discount if free and fit.discount > 0 else None,
-        "rmse": fit.rmse,
     }
 
 
 def _table(rows: Sequence[dict[str, Any]]) -> Table:
     columns = {name: [np.nan if row[name] is None else row[name] for row in rows] for name in rows[0]}
-    return Table("fits", columns, {"mean": "days", "scale": "days", "discount": "percent"})
+    return Table("fits", columns, {"discount": "percent"})
