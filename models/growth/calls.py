@@ -1,6 +1,7 @@
 """The call on one date, from the data known on that date. Today's, past weeks' and a backtest's all come from here."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -10,11 +11,14 @@ from . import history, laplace, published, testing
 from .negbin import Reports
 from .options import GrowthOptions
 from .posterior import Posterior
-from .verdicts import TONES, Chances
+from .verdicts import TONES, WEAKER, Chances
 
 LONGEST_PERIOD = 45
 LONGEST_PUBLISHED = 366
 PAST_WEEKS = 12
+ENOUGH_CASES = 100
+"""With fewer recent cases than this, one cluster looks like a trend."""
+LONG_WEEKEND = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,13 +29,20 @@ class Call:
     code: str
     reports: Reports
     window: Reports
+    recent_cases: int
     posterior: Posterior | None = None
     chances: Chances | None = None
+    doubt: Literal["few_cases", "late_report"] | None = None
+    """Why the verdict is a step weaker than the chances alone would make it."""
 
     @property
     def day(self) -> np.datetime64:
         """The day that the estimate is for."""
-        return np.datetime64(int(self.reports.calendar[-1]), "D")
+        return self.last_report + self.reports.awaited
+
+    @property
+    def last_report(self) -> np.datetime64:
+        return np.datetime64(int(self.reports.ends[-1]), "D")
 
     @property
     def verdict(self) -> Verdict:
@@ -92,12 +103,17 @@ def make_call(
         raise Withheld("no_series", series="cases")
     reports = usable_reports(region.series["cases"], options.method)
     window = reports if options.method == "published" else history.last_window(reports)
-    if not history.can_fit(window) or history.cases_near(reports, reports.ends[-1:])[0] < history.FEWEST_CASES:
-        return Call(region.as_of, "few_cases", reports, window)
+    recent = round(history.cases_near(reports, reports.ends[-1:])[0])
+    if not history.can_fit(window) or recent < history.FEWEST_CASES:
+        return Call(region.as_of, "few_cases", reports, window, recent)
     posterior = solve(window, options, slice(None) if whole else slice(-1, None), rng)
     weeks = testing.weeks_to(tested, np.datetime64(int(reports.ends[-1]), "D"), count=2)
     chances = Chances.of(posterior.rate, weeks.ratio if weeks else None)
-    return Call(region.as_of, chances.verdict(options.method), reports, window, posterior, chances)
+    call = Call(region.as_of, chances.verdict(options.method), reports, window, recent, posterior, chances)
+    late = reports.awaited > max(LONG_WEEKEND, region.series["cases"].periods.cadence)
+    if options.method == "default" and call.code in WEAKER and (late or recent < ENOUGH_CASES):
+        return replace(call, code=WEAKER[call.code], doubt="late_report" if late else "few_cases")
+    return call
 
 
 def past_calls(region: Region, options: GrowthOptions) -> list[Call]:

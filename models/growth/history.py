@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from statistics import median
 
 import numpy as np
 
@@ -48,7 +49,7 @@ def can_fit(window: Reports) -> bool:
 
 def recent_days(reports: Reports) -> int:
     """How far from a day its cases may lie and still speak for it: a fortnight, or two reports."""
-    return max(14, 2 * int(np.median(reports.days[-WINDOW_REPORTS:])))
+    return max(14, 2 * int(median(reports.days[-5:].tolist())))
 
 
 def cases_near(reports: Reports, days: Ints) -> Floats:

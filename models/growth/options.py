@@ -20,6 +20,6 @@ class GrowthOptions(Options):
 def check(options: GrowthOptions) -> None:
     if options.engine == "pyro" and not (find_spec("pyro") and find_spec("torch")):
         raise InputError(
-            'The growth option engine = "pyro" needs the pyro extra, which is not installed. In a checkout of epipress, '
-            'run: pip install ".[pyro]". Or remove the option to use the fast engine.'
+            'The growth option engine = "pyro" needs the pyro extra, which is not installed. In a checkout of '
+            'epipress, run: pip install ".[pyro]". Or remove the option to use the fast engine.'
         )

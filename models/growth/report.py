@@ -23,20 +23,18 @@ def fit(region: Region, options: GrowthOptions, context: Context) -> Report:
     tested = tested_region(region)
     call = make_call(region, tested, options, context.rng, whole=True)
     latest = Curves.of(call.window.calendar, call.posterior) if call.posterior else None
-    recent_days = history.recent_days(call.reports)
-    recent_cases = round(history.cases_near(call.reports, call.reports.ends[-1:])[0])
     if options.method == "default":
         curves = history.whole(call.reports, latest)
     else:
         curves = latest or Curves.of(call.reports.calendar, published.fit(call.reports))
     if np.isnan(curves.rate).all():
-        raise Withheld("too_scattered", needed=history.FEWEST_CASES, days=recent_days)
+        raise Withheld("too_scattered")
 
     mean, sd = context.disease.generation_mean, context.disease.generation_sd
     generation = (mean, sd) if mean and sd else None
     charts = figures.curve_charts(curves, call.reports, generation, current=latest is not None)
     quantities = headline_numbers(latest, call.chances, generation) if latest and call.chances else {}
-    weeks = testing.weeks_to(tested, call.day) if latest else None
+    weeks = testing.weeks_to(tested, call.last_report) if latest else None
     if weeks and (chart := figures.tests_chart(region, weeks)):
         charts.append(chart)
     tests = describe_tests(region, weeks) if weeks else None
@@ -45,8 +43,8 @@ def fit(region: Region, options: GrowthOptions, context: Context) -> Report:
 
     past = past_calls(region, options)
     facts = describe_call(call, options) | {
-        "recent_cases": recent_cases,
-        "recent_days": recent_days,
+        "daily_cases": float(latest.count[1, -1]) if latest else None,
+        "recent_days": history.recent_days(call.reports),
         "tests": tests,
         "charts": [chart.name for chart in charts],
     }
@@ -83,14 +81,16 @@ def headline_numbers(latest: Curves, chances: Chances, generation: figures.Gener
 
 def describe_call(call: Call, options: GrowthOptions) -> dict[str, Any]:
     diagnostics = call.posterior.diagnostics if call.posterior else None
-    first_week = published.log_counts(call.window.counts[:3]).mean()
+    first_days = published.log_counts(call.window.counts[:3]).mean()
     return {
         "verdict": call.code,
+        "doubt": call.doubt,
         "day": call.day,
-        "since": np.datetime64(int(call.window.calendar[0]), "D"),
+        "last_report": call.last_report,
+        "recent_cases": call.recent_cases,
         "method": options.method,
         "p_growing_beyond_tests": call.chances.growing_beyond_tests if call.chances else None,
-        "starts_too_high": options.method == "published" and bool(first_week > published.INTERCEPT[1] + 1),
+        "starts_too_high": options.method == "published" and bool(first_days > published.INTERCEPT[1] + 1),
         "sampler": asdict(diagnostics) if diagnostics else None,
     }
 

@@ -16,6 +16,14 @@ LONGEST_DOUBLING = 365
 
 DECLINE = ("declining", "probably_declining", "signs_of_decline", "fewer_tests")
 GROWTH = ("growing", "probably_growing", "signs_of_growth", "more_tests")
+WEAKER = {
+    "declining": "probably_declining",
+    "probably_declining": "signs_of_decline",
+    "signs_of_decline": "inconclusive",
+    "growing": "probably_growing",
+    "probably_growing": "signs_of_growth",
+    "signs_of_growth": "inconclusive",
+}
 TONES: dict[str, Tone] = {
     "declining": "falling",
     "probably_declining": "likely-falling",
@@ -51,7 +59,7 @@ class Chances:
 
 
 def doubling_days(rate: Quantity, p_growing: float) -> Quantity | None:
-    """ln 2 / b, negative for a halving time. It has an interval only where b's lies to one side of zero."""
+    """ln 2 / rate, negative for a halving time. Its interval is left out where it would pass through infinity."""
     if max(p_growing, 1 - p_growing) <= PROBABLE or abs(rate.value) * LONGEST_DOUBLING < np.log(2):
         return None
     days = float(np.log(2))
