@@ -95,6 +95,8 @@ def _join_layer(source: MapSource, features: Sequence[Feature], cards: Sequence[
             best[index] = target
         elif index not in best and fold(target) in elsewhere:
             best[index] = elsewhere[fold(target)]
+    if not best_level and _regions_in(best) < 2:
+        best = {}
 
     joined = set(best.values())
     shown = best_level or _shallowest(cards)

@@ -228,6 +228,10 @@ def test_the_sites_names_overrule_and_reach_any_level():
     }
 
 
+def test_a_lone_region_is_not_mapped_by_its_named_outposts():
+    assert set(joined(row_of("US", "Guam", "Canada", names={"Guam": "US"}), [card("us")]).values()) == {None}
+
+
 @pytest.mark.parametrize(
     ("bad", "message"),
     [
