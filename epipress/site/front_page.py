@@ -75,26 +75,30 @@ def _totals(rows: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
 def _map(source: MapSource, by_id: dict[str, Card], listed: set[str]) -> tuple[dict[str, Any] | None, list[str]]:
     drawn = draw_map(source, list(by_id.values()))
     missing = [by_id[region_id].place for region_id in drawn.unmatched_regions]
-    warnings = []
-    if missing:
-        names = ", ".join(place.name for place in missing[:MOST_NAMED_IN_WARNING])
-        more = f" and {len(missing) - MOST_NAMED_IN_WARNING} more" if len(missing) > MOST_NAMED_IN_WARNING else ""
-        warnings.append(f"The map has no shape for {names}{more}. Give any other spelling under [map.names].")
+    spare = f" Its shapes with no region: {_some(drawn.unmatched_features)}." if drawn.unmatched_features else ""
+    remedy = f'{spare} Pair any that are one place under [map.names], as "shape" = "region".' if spare else ""
+    warnings = [f"The map has no shape for {_some([place.name for place in missing])}.{remedy}"] if missing else []
     shapes = [
         {"path": shape.path, "name": shape.name, "card": by_id.get(shape.region_id or "")} for shape in drawn.shapes
     ]
     if not any(shape["card"] for shape in shapes):
-        return None, warnings
+        return None, [f"The map is left out, because no shape in {source.name} matches a region.{remedy}"]
     joined = {shape.region_id for shape in drawn.shapes if shape.region_id}
     width, height = map(float, drawn.view_box.split()[2:])
     return {
         "view_box": drawn.view_box,
         "is_wide": width > WIDE_MAP * height,
         "shapes": shapes,
+        "frames": drawn.frames,
         "credit": drawn.credit,
         "missing": missing,
         "shows_listed": 2 * len(joined & listed) > len(joined),
     }, warnings
+
+
+def _some(names: Sequence[str]) -> str:
+    rest = len(names) - MOST_NAMED_IN_WARNING
+    return "; ".join(names[:MOST_NAMED_IN_WARNING]) + (f" and {rest} more" if rest > 0 else "")
 
 
 def _within(region_id: str, by_id: dict[str, Card]) -> str:

@@ -53,7 +53,7 @@ def render_region(
         withheld=_by_reason([section for section in sections if section.status == "withheld"]),
         failed=_by_reason([section for section in sections if section.status == "failed"]),
         reported={kind: Markup(text) for kind, text in figures.items()},
-        recent_weeks=_recent_weeks(reported, card.facts["weeks"]),
+        recent=_recent_weeks(reported, card.facts["weeks"]),
         notes=_notes(press, region, card.place),
     )
 
@@ -69,18 +69,21 @@ def _by_reason(sections: Sequence[Section]) -> list[dict[str, Any]]:
     return [{"reason": reason, "models": [s.parts for s in sections if s.reason == reason]} for reason in reasons]
 
 
-def _recent_weeks(reported: Sequence[Series], latest: Mapping[str, Any]) -> list[dict[str, Any]]:
+def _recent_weeks(reported: Sequence[Series], latest: Mapping[str, Any]) -> dict[str, Any] | None:
     """Newest first. The weeks after a series stopped are unknown, although its file may hold zeros for them."""
-    if not reported:
-        return []
-    end = reported[0].dates[-1]
-    live = [series.until(latest[series.name].get("since", series.as_of)) for series in reported]
+    # Files give a total of 0 for recoveries and tests that are not counted.
+    shown = [series for series in reported if series.name in ("cases", "deaths") or series.total[-1]] or reported
+    if not shown:
+        return None
+    live = [series.until(latest[series.name].get("since", series.as_of)) for series in shown]
+    end = live[0].dates[-1]
     columns = np.array([reported_weeks(series, end, WEEKS_IN_TABLE)[::-1] for series in live])
-    return [
+    weeks = [
         {"end": end - 7 * back, "counts": counts.tolist()}
         for back, counts in enumerate(columns.T)
         if not np.isnan(counts).all()
     ]
+    return {"totals": {series.name: float(series.total[-1]) for series in shown}, "weeks": weeks}
 
 
 def _chart(series: Series) -> Chart:

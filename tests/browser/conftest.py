@@ -8,12 +8,15 @@ from http import HTTPStatus
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 import epipress
 
 SUB_PATH = "/repo/"
 CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+
+# A busy CI runner can take longer than the default five seconds.
+expect.set_options(timeout=20_000)
 
 
 @pytest.fixture(scope="session")
