@@ -54,7 +54,7 @@ class Design:
         terms = np.array([*self.prior.level, self.prior.lapse, self.prior.weekday + negbin.LEVEL_SD**2])
         terms = self.shares @ terms @ self.shares.T
         scales = np.zeros((len(grid.noise), len(terms)))
-        scales[np.arange(len(scales)), negbin.SMOOTH[grid.kind]] = grid.rate_sd**2
+        scales[np.arange(len(scales)), negbin.SHAPE[grid.kind]] = grid.rate_sd**2
         scales[:, -2], scales[:, -1] = (negbin.LAPSE[grid.kind] * grid.noise) ** 2, 1
         return (scales @ terms.reshape(len(terms), -1)).reshape(-1, *terms.shape[1:])
 
@@ -156,14 +156,14 @@ def fit(reports: Reports, days: slice = slice(None), rough: bool = False) -> Pos
     design, noises, start = pilot(reports)
     modes = find_modes(design, Grid.product(len(negbin.KIND_PRIOR), RATE_SDS, noises), start)
     chosen, weights = thin(modes.weights, ROUGH_COMPONENTS if rough else len(modes.weights))
-    prior, whitening, smooth = design.prior, modes.whitening(chosen), negbin.SMOOTH[modes.grid.kind[chosen]]
+    prior, whitening, shape = design.prior, modes.whitening(chosen), negbin.SHAPE[modes.grid.kind[chosen]]
     scale = modes.grid.rate_sd[chosen, None] ** 2
 
     def condition(cross: Floats, own: Floats, constant: float, mean: float) -> Mixture:
         """x | z ~ Normal(mean + Cᵀα, variance − Cᵀ(K + W⁻¹)⁻¹C), where C is x's covariance with the log means."""
-        with_reports = scale[:, None] * (design.shares @ cross[:, :, days])[smooth] + constant
+        with_reports = scale[:, None] * (design.shares @ cross[:, :, days])[shape] + constant
         means = mean + (modes.alpha[chosen, None] @ with_reports)[:, 0]
-        variance = scale * own.diagonal(axis1=1, axis2=2)[smooth, days] + constant
+        variance = scale * own.diagonal(axis1=1, axis2=2)[shape, days] + constant
         explained = ((whitening @ with_reports) ** 2).sum(axis=1)
         return Mixture(weights, means, np.sqrt(np.maximum(variance - explained, 1e-12)))
 

@@ -4,7 +4,7 @@
     η(t) = a + Σ b(1..t) + weekday(t) + u(t)
 
 b, with sd s, is the slope of the trend, and u a passing lapse or catch-up in reporting. Both are Gaussian processes.
-The growth rate is b averaged from the week up to t to the week after, as no count can resolve a single day's slope.
+The growth rate is b averaged over five days, as counts cannot resolve a single day's slope.
 """
 
 from dataclasses import dataclass
@@ -16,14 +16,19 @@ from scipy.special import gammaln
 from epipress.plugin import Floats, Ints
 
 WEEK = 7
-ROUGH_DAYS, SMOOTH_DAYS, LAPSE_DAYS = 9.0, 30.0, 3.0
-"""The time scales of b where it is rough (Matérn ½) and where it is smooth (Matérn 3/2), and of u (Matérn ½)."""
+REACH = 3
+"""The growth rate compares the trend on this many days after t with as many up to t."""
+ROUGH_DAYS, SMOOTH_DAYS, STEADY_DAYS = 9.0, 30.0, 150.0
+"""The time scales of b where it is rough (Matérn ½), and where it is smooth or steady (Matérn 3/2)."""
+LAPSE_DAYS = 3.0
+"""The time scale of u (Matérn ½)."""
 
-# An outbreak is of one of three kinds, and the data say how likely each is.
-SMOOTH = np.array([0, 0, 1])
-LAPSE = np.array([0, 0.8, 0.8])
+# An outbreak is of one of four kinds, and the data say how likely each is.
+KIND_PRIOR = np.array([0.39, 0.39, 0.2, 0.02])
+SHAPE = np.array([0, 0, 1, 2])
+"""Whether b is rough, smooth or steady."""
+LAPSE = np.array([0, 0.8, 0.8, 0])
 """The sd of u as a multiple of σ."""
-KIND_PRIOR = np.array([0.4, 0.4, 0.2])
 
 RATE_SD_PRIOR = (np.log(0.045), 0.8)
 """The mean and sd of log s. A rate of 0.045 doubles cases in 15 days."""
@@ -69,7 +74,7 @@ class Reports:
 
 @dataclass(frozen=True, eq=False)
 class Kernels:
-    """Prior covariances between days. The first three are for s = 1, with one matrix for rough b and one for smooth."""
+    """Prior covariances between days. The first three are for s = 1, with a matrix for each shape of b."""
 
     rate: Floats
     """Of the growth rate with itself."""
@@ -86,16 +91,17 @@ def days_apart(days: int) -> Ints:
 
 
 def slope_kernels(days: int) -> Floats:
-    """The covariance of b, rough and smooth, over `days` and a week on either side."""
-    apart = days_apart(days + 2 * WEEK)
-    scaled = np.sqrt(3) * apart / SMOOTH_DAYS
-    return np.array([np.exp(-apart / ROUGH_DAYS), (1 + scaled) * np.exp(-scaled)])
+    """The covariance of b for each shape, over `days` and REACH more on either side."""
+    apart = days_apart(days + 2 * REACH)
+    scaled = np.sqrt(3) * apart / np.array([SMOOTH_DAYS, STEADY_DAYS])[:, None, None]
+    return np.array([np.exp(-apart / ROUGH_DAYS), *((1 + scaled) * np.exp(-scaled))])
 
 
 def from_slope(days: int) -> tuple[Floats, Floats]:
-    """The matrices that turn that b into Σ b, and into the growth rate: (mean Σ b next week − this week) / 7."""
-    source, day = np.arange(-WEEK, days + WEEK), np.arange(days)[:, None]
-    return np.asarray((source >= 0) & (source <= day), float), np.maximum(WEEK - np.abs(source - day - 1), 0) / WEEK**2
+    """The matrices that turn that b into Σ b, and into the growth rate."""
+    source, day = np.arange(-REACH, days + REACH), np.arange(days)[:, None]
+    to_level = np.asarray((source >= 0) & (source <= day), float)
+    return to_level, np.maximum(REACH - np.abs(source - day - 1), 0) / REACH**2
 
 
 def kernels(days: int) -> Kernels:

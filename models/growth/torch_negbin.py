@@ -37,7 +37,7 @@ class Density:
     def __init__(self, reports: Reports) -> None:
         design, noises, log_means = laplace.pilot(reports)
         days, kinds = len(reports.calendar), len(negbin.KIND_PRIOR)
-        slope = root(negbin.slope_kernels(days))[negbin.SMOOTH]
+        slope = root(negbin.slope_kernels(days))[negbin.SHAPE]
         to_level, to_rate = negbin.from_slope(days)
         weekday = root(negbin.kernels(negbin.WEEK).weekday)[np.arange(days) % negbin.WEEK]
         blocks = [
