@@ -6,10 +6,11 @@ import numpy as np
 
 from epipress.counts.artefacts.backlogs import drop_backlogs
 from epipress.counts.artefacts.dips import find_quiet
-from epipress.counts.artefacts.ending import LONGEST_PERIOD, judge_ending, usual_days
-from epipress.counts.artefacts.ledger import WEEK, Ledger, day, note_on
+from epipress.counts.artefacts.ending import judge_ending, usual_days
+from epipress.counts.artefacts.ledger import LONGEST_PERIOD, WEEK, Ledger, day, note_on
 from epipress.counts.artefacts.revisions import cancel_revisions
-from epipress.counts.artefacts.silences import join_silences, keep_timetable
+from epipress.counts.artefacts.silences import join_silences
+from epipress.counts.artefacts.timetable import keep_timetable, settle_moved_weeks
 from epipress.counts.notes import Note
 from epipress.counts.periods import Periods
 
@@ -65,9 +66,10 @@ def _settle(ledger: Ledger, today: int) -> tuple[Ledger, bool, list[Note]]:
     last_report = int(reports.ends[-1])
     reports, silence_notes = join_silences(reports, quiet[:split]) if len(spoken) else (reports, [])
     endless = (reports.days > LONGEST_PERIOD) & (reports.days > ledger.days.max())
-    periods, notes = drop_backlogs(reports.take((reports.counts >= 0) & ~endless), today)
+    periods, moved_notes = settle_moved_weeks(reports.take((reports.counts >= 0) & ~endless))
+    periods, notes = drop_backlogs(periods, today)
     periods = keep_timetable(periods)
-    notes += revision_notes + note_on("long_gap", reports.take(endless)) + silence_notes
+    notes += revision_notes + note_on("long_gap", reports.take(endless)) + silence_notes + moved_notes
     if len(periods.ends) and periods.ends[-1] == today:
         return periods, False, notes
 

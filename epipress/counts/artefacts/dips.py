@@ -44,7 +44,7 @@ def _trickles(ledger: Ledger) -> Ints:
 
 
 def _dips(ledger: Ledger) -> Ints:
-    """Among reports of one day. The same weekday of the weeks on both sides must be higher, so a real fall is not one."""
+    """Among reports of one day. The same weekday must be higher in the weeks on both sides, unlike in a real fall."""
     at = ledger.ends - ledger.ends[0] + 4 * WEEK
     daily = np.full(at[-1] + WEEK + 1, np.nan)
     daily[at] = np.where((ledger.days == 1) & (ledger.counts > 0), ledger.counts, np.nan)

@@ -4,11 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epipress.counts.artefacts.ledger import FORTNIGHT, WEEK, Ledger, Running
+from epipress.counts.artefacts.ledger import FORTNIGHT, LONGEST_PERIOD, WEEK, Ledger, Running
 from epipress.counts.artefacts.silences import IMPLAUSIBLE, SUSTAINED, surprise, sustained_rate
-
-LONGEST_PERIOD = 63
-"""A count spread over more days than this says nothing of a trend, and no timetable excuses so long a silence."""
 
 
 class Ending(NamedTuple):

@@ -11,6 +11,8 @@ from epipress.counts.notes import Note
 Mask: TypeAlias = NDArray[np.bool_]
 WEEK = 7
 FORTNIGHT = 14
+LONGEST_PERIOD = 63
+"""A count spread over more days than this says nothing of a trend, and no timetable excuses so long a silence."""
 
 
 class Ledger(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from epipress.arrays import Floats, Ints
-from epipress.counts.artefacts.ledger import FORTNIGHT, WEEK, Ledger, Mask, Running, day, note_on
+from epipress.counts.artefacts.ledger import FORTNIGHT, LONGEST_PERIOD, WEEK, Ledger, Mask, Running, day, note_on
 from epipress.counts.notes import Note
 
 DISPERSION = 5
@@ -45,7 +45,7 @@ def join_silences(ledger: Ledger, quiet: Mask) -> tuple[Ledger, list[Note]]:
         ends_silence[late[silent]] = True
         keep = ~(quiet & ends_silence[(~quiet).cumsum() - ~quiet])
         unknown = reports._replace(counts=(spans - reports.days).astype(float)).take(late[silent & ~caught_up])
-        notes += _catch_up_notes(reports._replace(days=spans), joined)
+        notes += _catch_up_notes(reports._replace(days=spans), joined[spans[joined] <= LONGEST_PERIOD])
         notes += note_on("unknown", unknown._replace(ends=unknown.ends - unknown.days), days=int(unknown.counts.sum()))
         weekly_from_start = bool(len(joined) and joined[0] == 1 and spans[1] >= WEEK)
 
@@ -55,21 +55,6 @@ def join_silences(ledger: Ledger, quiet: Mask) -> tuple[Ledger, list[Note]]:
         keep[: spoken[0] + 1] = False
         notes += note_on("late_start", reports.take(slice(1)))
     return ledger.take(keep), notes
-
-
-def keep_timetable(periods: Ledger) -> Ledger:
-    """A backlog or a fall published on a day off is left out, and must not shorten the regular report after it."""
-    room = periods.ends[1:] - periods.ends[:-1]
-    at = (room > periods.days[1:]).nonzero()[0] + 1
-    if not len(at):
-        return periods
-    twins = periods.take(periods.ends.searchsorted(periods.ends[at] - WEEK))
-    ends, days, counts = periods.take(at)
-    longer = (twins.ends == ends - WEEK) & (days < twins.days) & (twins.days <= room[at - 1])
-    longer &= counts > twins.counts * np.sqrt(days / twins.days)
-    spans = periods.days.copy()
-    spans[at[longer]] = twins.days[longer]
-    return periods._replace(days=spans)
 
 
 def _judge(ledger: Ledger, spoken: Ints, reports: Ledger, spans: Ints, late: Ints) -> tuple[Mask, Mask]:
@@ -97,13 +82,7 @@ def _judge(ledger: Ledger, spoken: Ints, reports: Ledger, spans: Ints, late: Int
     if span.max() > FORTNIGHT:
         silent |= (span > FORTNIGHT) & (sustained_rate(running, starts) >= SUSTAINED)
 
-    # What the same weekdays brought in an earlier week shows what to expect with a catch-up, and without one.
-    back = -(-span // WEEK) * WEEK
-    totals = running.on(np.array([ends - back, ends - back - days, starts - back, starts, starts - 7, starts - 14]))
-    growth = np.minimum(np.maximum((totals[3] - totals[4] + 1) / (totals[4] - totals[5] + 1), 0.5), 2)
-    alone, whole = growth * (totals[0] - totals[1]), growth * (totals[0] - totals[2])
-    daily = late - reports.ends.searchsorted(starts - FORTNIGHT, side="right") > 10
-    lost = daily & (alone >= 10) & (whole > 1.3 * alone) & (counts**2 < alone * whole) & (counts < 2 * alone)
+    lost = _holds_only_its_own(running, reports, spans, late)
     caught_up = silent & ~lost & (counts >= 0)
     if missing.any():
         # Absent rows are unknown unless the next report plainly holds them, or comes once a week.
@@ -112,6 +91,29 @@ def _judge(ledger: Ledger, spoken: Ints, reports: Ledger, spans: Ints, late: Int
         plain = (counts > beside * np.sqrt(span / days)) & (counts > (np.sqrt(beside) + 2) ** 2)
         caught_up &= ~missing | plain | ((span == WEEK) & (repeats > 0))
     return silent, caught_up
+
+
+def _holds_only_its_own(running: Running, reports: Ledger, spans: Ints, late: Ints) -> Mask:
+    """In a daily series, the same weekdays of an earlier week show what to expect with a catch-up, and without one."""
+    (ends, days, counts), span = reports.take(late), spans[late]
+    starts = ends - span
+    weeks = -(-span // WEEK) + np.array([[0], [1]])
+    totals = running.on(np.array([ends, ends - days, starts])[:, None] - WEEK * weeks)
+    alone, whole = (totals[0] - totals[1:]) * _weekly_growth(reports, spans == reports.days, starts) ** weeks
+    telling = (alone >= 10) & (whole > 1.3 * alone)
+    own = telling & (counts**2 < alone * whole) & (counts < 2 * alone)
+    daily = late - reports.ends.searchsorted(starts - FORTNIGHT, side="right") > 10
+    return daily & np.where(telling[0], own[0], own[1])
+
+
+def _weekly_growth(reports: Ledger, punctual: Mask, until: Ints) -> Floats:
+    """The last week's daily rate over that of the week before, from the reports that followed no silence."""
+    edges = reports.ends.searchsorted(until - np.array([[FORTNIGHT], [WEEK], [0]]), side="right")
+    sums = np.zeros((2, len(punctual) + 1))
+    sums[:, 1:] = (np.array([np.maximum(reports.counts, 0), reports.days]) * punctual).cumsum(axis=1)
+    counts, days = sums[:, edges[1:]] - sums[:, edges[:-1]]
+    earlier, later = (counts + 1) / np.maximum(days, 1)
+    return np.where(days.all(axis=0), np.minimum(np.maximum(later / earlier, 0.5), 2), 1)
 
 
 def sustained_rate(running: Running, until: Ints) -> Floats:
