@@ -17,6 +17,7 @@ from epipress.site.weekly import summed_weeks
 
 MOST_FEED_ENTRIES = 300
 MOST_NAMED_IN_WARNING = 12
+NEARLY_ALL = 0.95
 WIDE_MAP = 1.6
 """A map whose width is this many times its height needs the page's whole width."""
 
@@ -56,9 +57,20 @@ def top_level(cards: Sequence[Card]) -> tuple[Card | None, list[Card]]:
     top = [card for card in cards if parents[card.place.id] is None]
     proper = [card for card in top if not card.aggregate] or top
     if len(proper) != 1:
-        return None, top
+        return _whole(top), top
     below = [card for card in cards if parents[card.place.id] == proper[0].place.id]
     return proper[0], below + [card for card in top if card is not proper[0]] if below else top
+
+
+def _whole(cards: Sequence[Card]) -> Card | None:
+    """The largest aggregate, if it is large enough to take in all the others, as the world does."""
+
+    def size(card: Card) -> float:
+        return float(card.facts["main"]["total"]) if card.facts["main"] else 0
+
+    largest = max((card for card in cards if card.aggregate), key=size, default=None)
+    parts = sum(size(card) for card in cards if not card.aggregate)
+    return largest if largest and size(largest) >= NEARLY_ALL * parts > 0 else None
 
 
 def _ancestors(region_id: str) -> list[str]:

@@ -65,6 +65,8 @@ def _latest_week(series: Series, population: float | None) -> dict[str, Any]:
         "before": None if odd.any() else before,
         "change": count / before - 1 if before >= LEAST_FOR_CHANGE and not odd.any() else None,
         "irregular": bool(odd[-1]),
+        "days_known": int(week_totals(series.dates, series.days, series.new, end, 1)[1][0]),
+        "last_report_days": int(series.days[-1]),
     }
 
 
@@ -81,6 +83,9 @@ def summed_weeks(name: str, weeks: Sequence[dict[str, Any]]) -> dict[str, Any] |
 
 
 def _last_news(series: Series) -> np.datetime64:
+    """The day after which the cleaning found reports to have stopped, or else that of the last rise."""
+    if stopped := next((note for note in series.periods.notes if note.code == "cleaning.stale"), None):
+        return np.datetime64(stopped.facts["since"], "D")
     rose = np.flatnonzero(series.new > 0)
     day: np.datetime64 = series.dates[rose[-1] if len(rose) else 0]
     return day

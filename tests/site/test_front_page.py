@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -16,7 +17,7 @@ WITHHELD = Outcome("withheld", reason="too_few", facts={"cases": 4})
 def mixed(shop):
     """A region in each state."""
     stopped = Series.from_new("cases", shop.as_of - 60 - np.arange(42)[::-1], [100] * 42)
-    stopped = Series(**vars(stopped) | {"as_of": shop.as_of})
+    stopped = replace(stopped, as_of=shop.as_of)
     pace = {"rt": Quantity(1.23, 1.05, 1.41), "doubling_days": Quantity(24.3, 11.2, -96, "days")}
     rising = {"cases": shop.series(np.round(100 * 1.03 ** np.arange(42)))}
     return shop.build(
@@ -42,7 +43,16 @@ def test_the_sentence_counts_places_and_not_their_sums(mixed):
     assert words(page.h1) == "Cases look to be rising in 2 of 7 regions and falling in none."
     assert texts(page, ".dateline") == ["Data to 31 March 2021"]
     assert texts(page, ".legend li") == ["Growing 2", "No clear trend 1", "No estimate 3", "Not reporting 1"]
-    assert texts(page, ".tiles dd")[:2] == [f"{2156 + 7 * 150:,}", "Up 14% on the week before In 6 regions"]
+    assert texts(page, ".verdict :is(.place, .call)") == ["World as a whole", "Going down"]
+
+
+def test_with_no_whole_to_lead_the_places_weeks_are_added_up(shop):
+    def region(name, before, now, **fields):
+        return shop.region(name, series={"cases": shop.series([before] * 35 + [now] * 7)}, **fields)
+
+    regions = [region("a", 100, 120), region("b", 200, 210), region("bloc", 200, 210, aggregate=True)]
+    page = parsed(shop.build(dict.fromkeys(regions, shop.outcome("up"))), "index.html")
+    assert texts(page, ".verdict, .tiles dd") == ["2,310", "Up 10% on the week before In 2 regions"]
 
 
 def test_a_row_has_the_verdict_the_week_its_rate_rt_and_pace(mixed):

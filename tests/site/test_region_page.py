@@ -1,5 +1,6 @@
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -71,6 +72,24 @@ def test_zeros_after_reporting_stopped_are_not_shown_as_weeks_without_cases(shop
     assert texts(page, "#counts thead th") == ["Week to", "Cases"]
     assert texts(page, "#counts tbody td")[:2] == ["20 Jan 2021", "3,500"]
     assert any("stopped" in note for note in texts(page, ".notes li"))
+
+
+def test_a_file_that_ends_on_true_zeros_stopped_at_its_last_report(shop):
+    cases = Series.from_new("cases", shop.as_of - 60 - np.arange(50)[::-1], [1] * 5 + [0] * 45)
+    week = latest_weeks([replace(cases, as_of=shop.as_of)], None)["cases"]
+    assert (week["stale"], week["since"]) == (True, shop.as_of - 60)
+
+
+@pytest.mark.parametrize(
+    ("back", "counts", "days", "tile"),
+    [
+        ([2, 1, 0], [1, 3, 2], 1, "6 Only 3 of the 7 days are known 6 in all"),
+        ([60, 30, 0], [300, 300, 300], 30, "70 A share of one report for 30 days 900 in all"),
+    ],
+)
+def test_a_week_that_was_not_counted_as_one_says_so(shop, back, counts, days, tile):
+    series = {"cases": Series.from_new("cases", shop.as_of - np.array(back), counts, days)}
+    assert " ".join(texts(page_of(shop, shop.region("land", series=series), WITHHELD), ".tiles dd")) == tile
 
 
 def test_a_region_with_no_counts_keeps_its_page(shop):
