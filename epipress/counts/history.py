@@ -28,6 +28,14 @@ class History:
     def has_totals(self) -> bool:
         return not np.isnan(self.total).all()
 
+    @property
+    def size(self) -> float:
+        """The last total."""
+        if not np.isnan(self.total[-1]):
+            return float(self.total[-1])
+        series = self.on(None)
+        return float(series.total[-1]) if series else 0.0
+
     @cached_property
     def _whole(self) -> Series:
         return complete(self.name, self.dates, self.days, self.new, self.total)

@@ -15,7 +15,8 @@ Place: TypeAlias = tuple[str, ...]
 
 FOOTNOTE = re.compile(r"(?<=\S) ?(?:[*#†‡§⁰¹²³⁴-⁹]+|\[\w{1,3}\]|\(\*+\))+$")
 UNASSIGNED = re.compile(
-    r"(?:un(?:assigned|allocated|known|specified|determined)|not (?:assigned|allocated|known|specified|stated|reported)"
+    r"(?:statewide )?(?:un(?:assigned|allocated|known|specified|determined)"
+    r"|not (?:assigned|allocated|known|specified|stated|reported)"
     r"|missing|pending|under investigation)(?: (?:county|state|province|region|district|location|residence|cases))?"
     r"|out of \w+|recovered|cases being reassigned.*"
 )
@@ -25,18 +26,20 @@ GROUP = re.compile(
     r"|eu(?:/eea)?|.*\(total\)|.* excl\..*|(?:high|low|(?:upper|lower)[ -]middle)[ -]income(?: countries)?"
 )
 RESERVED_ON_WINDOWS = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
-LONGEST_SLUG = 60
+LONGEST_NAME, LONGEST_SLUG = 500, 72
+TYPEWRITER = str.maketrans("‘’ʼ`“”‐‑–—", "''''\"\"----")
 
 
 def tidy(name: str) -> str:
-    """Without footnote marks, and with spaces for underscores."""
-    return " ".join(FOOTNOTE.sub("", name[:500]).replace("_", " ").split()) or name
+    """Without footnote marks, and with spaces where underscores stand for them, as in "South_Africa"."""
+    bare = FOOTNOTE.sub("", name[:LONGEST_NAME])
+    return " ".join((bare.replace("_", " ") if re.fullmatch(r"[\w.,'’()&-]+", bare) else bare).split()) or name
 
 
 @lru_cache(maxsize=1 << 16)
 def same(name: str) -> str:
     """Equal for spellings that can only be one name."""
-    return unicodedata.normalize("NFKC", tidy(name)).casefold()
+    return unicodedata.normalize("NFKC", tidy(name)).casefold().translate(TYPEWRITER).rstrip(".,;:") or name
 
 
 @lru_cache(maxsize=1 << 16)

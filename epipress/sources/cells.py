@@ -33,4 +33,6 @@ def text_of(cell: Cell) -> str:
     """The cell as a person sees it: single spaces, composed accents, and nothing invisible."""
     if isinstance(cell, float):
         return f"{cell:.15g}"
+    if cell.isascii() and cell.isprintable():
+        return " ".join(cell.split())
     return " ".join(unicodedata.normalize("NFC", INVISIBLE.sub("", cell)).split())

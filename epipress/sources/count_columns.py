@@ -8,6 +8,7 @@ from epipress.sources.cells import text_of
 from epipress.sources.log import Log, file_names, quote, some
 from epipress.sources.numbers import is_missing, is_number
 from epipress.sources.spec import COUNT_ROLES
+from epipress.sources.spellings import looks_like_date
 from epipress.sources.table import Table
 from epipress.sources.tracks import Measure
 from epipress.sources.vocabulary import (
@@ -59,23 +60,44 @@ def find_counts(table: Table, free: list[int], has_places: bool, log: Log) -> li
     ]
     named = [each for each in plain if each.measure.name not in {UNSAID, *(one.measure.name for one in chosen)}]
     if chosen or named:
-        return chosen + _one_of_each(named, table, log)
+        found = chosen + _one_of_each(named, table, log)
+        _warn_of_unread(found, table, free, log)
+        return found
     numeric = [
         column for column in free if _holds_numbers(table, column) and not _is_bookkeeping(table.headers[column])
     ]
-    if (
-        not has_places
-        and not log.source.region
-        and (wide := _by_series_and_region(table, numeric) or _by_region(table, numeric, log))
-    ):
-        return wide
+    if not has_places and not log.source.region:
+        labelled = any(_holds_labels(table, column) for column in free)
+        if wide := _by_series_and_region(table, numeric) or _by_region(table, numeric, labelled, log):
+            return wide
     if not plain:
         raise _no_counts(table, numeric, log)
     return _one_of_each(plain, table, log)
 
 
+def _warn_of_unread(found: list[CountColumn], table: Table, free: list[int], log: Log) -> None:
+    """Such as "suspected cases", where no other column has cases."""
+    for name in [] if log.source.columns.keys() & set(COUNT_ROLES) else ["cases", "deaths"]:
+        headers = [table.headers[c] for c in free if series_in(table.headers[c]) == {name} and _holds_numbers(table, c)]
+        if headers and not any(each.measure.name == name for each in found):
+            option = quote(f"new_{name}={headers[0]}")
+            log.warn(f"no {name} were read. To read {some(headers, 3)}, give --column {option} or total_{name}.")
+
+
 def _is_bookkeeping(header: str) -> bool:
     return bool(BOOKKEEPING.fullmatch(squash(header)) or role_of(header) or is_date(header))
+
+
+def warn_of_labels(table: Table, free: list[int], log: Log) -> None:
+    for header in [table.headers[column] for column in free if _holds_labels(table, column)][:1]:
+        log.warn(f"all rows are taken as one region. To split them, give --column {quote(f'region={header}')}.")
+
+
+def _holds_labels(table: Table, column: int) -> bool:
+    """Whether a column sorts the rows into groups by some text other than a date or a series."""
+    labels = [text_of(cell) for cell in table.sample(column) if not (is_number(cell) or looks_like_date(cell))]
+    grouped = 1 < len(set(labels)) <= len(labels) / 2 and not any(map(count_in, labels))
+    return grouped and not _is_bookkeeping(table.headers[column])
 
 
 def _holds_numbers(table: Table, column: int) -> bool:
@@ -113,17 +135,13 @@ def _one_of_each(columns: list[CountColumn], table: Table, log: Log) -> list[Cou
 def _by_series_and_region(table: Table, numeric: list[int]) -> list[CountColumn]:
     found = []
     for column in numeric:
-        if said := count_and_place_in(table.headers[column]):
+        if (said := count_and_place_in(table.headers[column])) and not said[2][:1].isdigit():
             name, kind, place = said
-            found.append(
-                CountColumn(
-                    column, Measure(name, kind, f"the columns of {kind or ''} {name}".replace("  ", " ")), place
-                )
-            )
+            found.append(CountColumn(column, Measure(name, kind, f"the {kind or ''} {name}".replace("  ", " ")), place))
     return found if len({each.place for each in found}) > 1 and 2 * len(found) > len(numeric) else []
 
 
-def _by_region(table: Table, numeric: list[int], log: Log) -> list[CountColumn]:
+def _by_region(table: Table, numeric: list[int], labelled: bool, log: Log) -> list[CountColumn]:
     """Headers in an unknown language may as well be kinds of count, so they must look like names of places."""
     headers = [table.headers[column] for column in numeric]
     others = [header for header in headers if not count_in(header)]
@@ -132,14 +150,17 @@ def _by_region(table: Table, numeric: list[int], log: Log) -> list[CountColumn]:
         english = any(is_date(header) or role_of(header) for header in table.headers)
         capitals = 2 * sum(header[:1].isupper() for header in others) > len(others)
         if (
-            len(others) < 2
+            labelled
+            or len(others) < 2
             or 10 * quantities > len(others)
             or not (english or (capitals and len(others) >= MANY_REGIONS))
         ):
             return []
     elif not others or any(count_in(header) and squash(header) != "total" for header in headers):
         return []
-    measure = Measure(UNSAID, None, "the regions' columns")
+    if not log.source.series:
+        log.warn(f"took each column as a region: {some(headers, 4)}. If they are not, name the counts with --column.")
+    measure = Measure(UNSAID, None, "the counts")
     return [CountColumn(column, measure, table.headers[column]) for column in numeric]
 
 
@@ -191,7 +212,7 @@ def measures_by_label(measure: Measure, labels: list[str], header: str, log: Log
     if others := [label for label in labels if label not in said]:
         log.warn(f"left out the rows with {some(others)} under {quote(header)}, which are not among the series read.")
     return {
-        label: Measure(str(name), measure.kind or kind, f"{measure.label} where {quote(header)} is {quote(label)}")
+        label: Measure(str(name), measure.kind or kind, f"{measure.label} for {quote(label)}")
         for label, (name, kind) in said.items()
     }
 
@@ -210,5 +231,7 @@ def with_series(measure: Measure, table: Table, profile: Profile | None, log: Lo
             f'Set series for this source, as in series = "{min(spoken)}".'
         )
     if not (profile and profile.series):
-        log.warn(f"nothing says what {measure.label} count, so they are taken as cases. If they are not, set series.")
+        log.warn(
+            'nothing says what is counted, so it is taken to be cases. If not, set series, as in series = "deaths".'
+        )
     return replace(measure, name="cases")

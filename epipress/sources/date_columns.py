@@ -13,7 +13,7 @@ from epipress.sources.log import Log, quote, some
 from epipress.sources.numbers import is_missing, is_number
 from epipress.sources.spellings import is_date_number, looks_like_date
 from epipress.sources.table import Table
-from epipress.sources.vocabulary import count_in, is_date, role_of, squash
+from epipress.sources.vocabulary import count_in, is_date, role_of, squash, words
 
 ABOUT_THE_FILE = re.compile("update|asof|load|creat|extract|modified|refresh|retriev|version")
 MOST_UNDATED = 3
@@ -66,7 +66,7 @@ def _date_column(table: Table, log: Log) -> int | None:
         lambda header: squash(header) == "date",
         lambda header: not ABOUT_THE_FILE.search(squash(header)),
         lambda header: role_of(header) not in ("week", "month"),
-        lambda header: "end" in squash(header),
+        lambda header: bool({"end", "ending", "ended"} & set(words(header))) or "weekend" in squash(header),
         is_date,
     ):
         columns = [column for column in columns if preferred(table.headers[column])] or columns

@@ -10,7 +10,7 @@ from epipress.arrays import Dates, Ints
 from epipress.sources import limits, spellings
 from epipress.sources.log import Log, quote
 from epipress.sources.spellings import MONTHS, date_parts, date_text
-from epipress.sources.vocabulary import squash
+from epipress.sources.vocabulary import remembered, squash
 from epipress.sources.weeks import Refuse, week_ends, years_of
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -45,7 +45,7 @@ def read_calendar(texts: list[str], which: Ints, rows: Ints, header: str, in_seq
         years = years if years.all() else years_of(7 * weeks - 6, in_sequence, refuse, log)
         system = log.source.weeks or ("mmwr" if "mmwr" in said else "iso")
         ends = week_ends(years, weeks, system, refuse)
-        if log.source.weeks is None and system == "iso":
+        if log.source.weeks is None and system == "iso" and "epi" in said:
             log.warn(
                 'weeks are taken as ISO weeks, ending on Sunday. For weeks ending on Saturday, set weeks = "mmwr".'
             )
@@ -103,7 +103,7 @@ def _formatted(texts: list[str], form: str, refuse: Refuse) -> tuple[list[date],
             except (ValueError, re.error):
                 continue
         # A spreadsheet's true dates have no format, and may stand among its text.
-        if re.fullmatch(r"\d{4}-\d\d-\d\d", texts[index]) and (day := _in_order(texts[index].split("-"), "ymd")):
+        if re.fullmatch(r"\d{4}-\d\d-\d\d", texts[index]) and (day := _in_order(tuple(texts[index].split("-")), "ymd")):
             return day
         raise refuse(index, f'does not fit date_format = "{form}". Correct one or the other.')
 
@@ -152,11 +152,12 @@ def _from_number(text: str) -> date | None:
     if number < 1e5:
         return SERIAL_ZERO + timedelta(number)
     if number < 1e8:
-        return _in_order([text[:4], text[4:6], text[6:8]], "ymd")
+        return _in_order((text[:4], text[4:6], text[6:8]), "ymd")
     return date(1970, 1, 1) + timedelta(seconds=number if number < 1e10 else number // 1000)
 
 
-def _in_order(parts: list[str], order: str) -> date | None:
+@remembered
+def _in_order(parts: tuple[str, ...], order: str) -> date | None:
     """The date, if `parts` can be in this order. A four-digit year and a month's name are what they are."""
     named = next((index for index, part in enumerate(parts) if not part.isdigit()), None)
     if len(parts) == 2 and any(len(part) == 4 and part.isdigit() for part in parts):
@@ -225,12 +226,17 @@ def _periods(dates: Dates, header: str, description: str) -> Calendar:
         months = dates.astype("datetime64[M]")
         ends = (months + 1).astype("datetime64[D]") - 1
         return Calendar(ends, (ends - months).astype(np.int64) + 1, f"{description}, months")
+    starts = bool(re.search("start|begin|commenc|weekof", header))
+    side = "starting" if starts else "ending"
+    if len(gaps) > 2 and np.median(gaps) == 7 and gaps.min() >= 4 and (gaps % 7).any():
+        # A holiday moves a weekly report by a day or two.
+        lengths = np.append(7, np.where(gaps <= 10, gaps, 7))[np.searchsorted(distinct, dates)]
+        return Calendar(dates + 6 * starts, lengths, f"{description}, about a week {side} on each date")
     step = int(np.gcd.reduce(gaps)) if len(gaps) else 0
     weekly = step % 7 == 0 and (step == 7 or "week" in header)
     length = 7 if weekly else 14 if step == 14 and len(gaps) > 1 else 1
-    starts = bool(re.search("start|begin|commenc|weekof", header))
     if length > 1:
-        description += f", {length}-day periods {'starting' if starts else 'ending'} on each date"
+        description += f", {length}-day periods {side} on each date"
     return Calendar(dates + (length - 1) * starts, np.full(len(dates), length), description)
 
 

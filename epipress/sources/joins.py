@@ -20,7 +20,7 @@ def add_counts(nodes: dict[Place, Node], reading: Reading) -> None:
             index[(place[:-1], *key)].append(place)
     own = {tuple(map(same, place)) for place in reading.nodes}
     joined: dict[Place, Place] = {(): ()}
-    claimed = set()
+    claimed, by_code = set(), []
     for place, node in sorted(reading.nodes.items(), key=lambda item: (len(item[0]), item[0])):
         parent = joined[place[:-1]]
         joined[place] = (*parent, place[-1])
@@ -29,9 +29,7 @@ def add_counts(nodes: dict[Place, Node], reading: Reading) -> None:
             if len(found) == 1 and found[0] not in claimed and (how == "name" or tuple(map(same, found[0])) not in own):
                 joined[place] = found[0]
                 if how == "code":
-                    reading.log.understood.setdefault(
-                        "Joined by code", f"such as {quote(node.name)} to {quote(found[0][-1])}"
-                    )
+                    by_code.append(f"{node.name} = {found[0][-1]}")
                 break
         claimed.add(joined[place])
         known = nodes.setdefault(joined[place], Node(node.name))
@@ -40,6 +38,8 @@ def add_counts(nodes: dict[Place, Node], reading: Reading) -> None:
         known.unassigned |= node.unassigned
         known.aggregate |= node.aggregate
         _add_details(known, node)
+    if by_code:
+        reading.log.warn(f"joined regions to an earlier source's by their codes: {some(by_code, 4)}.")
 
 
 def _keys(node: Node) -> list[tuple[str, str]]:

@@ -46,12 +46,9 @@ class Steps:
 
 def steps_of(tracks: Sequence[Track]) -> Steps:
     def moves(runs: list[np.ndarray]) -> tuple[int, np.ndarray]:
-        rises, depths = 0, []
-        for values in runs:
-            change = np.diff(values)
-            rises += int((change > 0).sum())
-            depths.append(-change[change < 0] / np.maximum(np.abs(values[:-1][change < 0]), 1))
-        return rises, np.concatenate(depths)
+        before, after = (np.concatenate([run[part] for run in runs]) for part in (slice(-1), slice(1, None)))
+        falls = after < before
+        return int((after > before).sum()), (before[falls] - after[falls]) / np.maximum(np.abs(before[falls]), 1)
 
     # Of several versions of a date, the newest.
     runs = [t.values if t.issued is None else t.values[np.append(np.diff(t.dates) > 0, True)] for t in tracks]

@@ -1,5 +1,6 @@
 """From a table in any layout to tracks: long, wide by date, by region or by series and region, or a side table."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -34,7 +35,9 @@ class Layout:
     def tracks(self) -> list[Track]:
         table, log = self.table, self.log
         headed = [] if {"date", "week"} & log.source.columns.keys() else date_columns.find_date_headers(table, log)
-        dates = {} if len(headed) > 1 and not table.has("date") else date_columns.find_date_columns(table, log)
+        # A header such as 44256 may be a spreadsheet's date, or a county's code.
+        plainly_wide = sum(not is_number(table.headers[column]) for column in headed) > 1
+        dates = {} if plainly_wide else date_columns.find_date_columns(table, log)
         if dates:
             shape, tracks = self._by_row(dates)
         elif headed:
@@ -80,6 +83,8 @@ class Layout:
         issued = None if version is None else date_columns.versions(table, version, log)
         if wide:
             log.understood["Regions from"] = f"the headers, such as {quote(table.headers[columns[-1]])}"
+        elif not where.names and not log.source.region:
+            count_columns.warn_of_labels(table, self._free(), log)
 
         def track(place: Place, measure: Measure, values: Floats, rows: Ints) -> Track:
             versions = None if issued is None else issued[rows]
@@ -106,7 +111,7 @@ class Layout:
         facts = find_fact_columns(self.table, False, log)
         self.used |= {*columns, *facts.values()}
         self.table = _without_notes(self.table, columns)
-        unsaid = Measure(UNSAID, None, "the dates' columns")
+        unsaid = Measure(UNSAID, None, "the counts")
         labels, label_of, measures = self._measures([unsaid])
         table, where = self.table, self._place_columns(set(), or_first_text=True)
         places, which = places_of_rows(table, where, self.namer)
@@ -189,14 +194,20 @@ class Layout:
 
     def _counts(self, columns: list[int]) -> Floats:
         numbers = self.table.numbers(columns, self.log)
-        fractions = np.abs(numbers - np.round(numbers)) > 1e-6
+        fractions = np.abs(numbers - np.rint(numbers)) > 1e-6
         if fractions.any():
             row, column = np.unravel_index(fractions.argmax(), fractions.shape)
-            self.log.warn(
-                f"{int(fractions.sum()):,} of the counts are not whole numbers, such as {numbers[row, column]:g} under "
-                f"{quote(self.table.headers[columns[column]])} in row {self.table.rows[row]}. Rates and averages "
-                "are not counts, and make the estimates' intervals wrong."
+            header, source = self.table.headers[columns[column]], self.log.source
+            problem = (
+                f"{int(fractions.sum()):,} counts are not whole numbers, such as {numbers[row, column]:g} under "
+                f"{quote(header)} in row {self.table.rows[row]}. Rates and averages make the intervals wrong."
             )
+            said = source.series or any((count_in(self.table.headers[c]) or [None])[0] for c in columns)
+            if 2 * fractions.sum() > np.sum(numbers > 0) and not (
+                said or count_columns.chosen_counts(self.table, self.log)
+            ):
+                raise self.log.error(f'{problem}\nGive a file of counts, or, to use these, set series = "cases".')
+            self.log.warn(problem)
         return numbers
 
     def _describe(self, calendar: Calendar, origin: str, regions: int) -> None:
@@ -222,12 +233,13 @@ def _shape(counts: list[CountColumn]) -> str:
 
 
 def _without_notes(table: Table, columns: list[int]) -> Table:
-    """Without rows that have nothing in `columns`, repeat the header, or stand below the last number."""
+    """Without rows that have nothing in `columns` or repeat the header, and units above the numbers or notes below."""
     keep = table.codes[:, columns].any(axis=1)
-    for row in range(len(keep) - 1, 0, -1):
-        if any(is_number(table.cells[code]) for code in table.codes[row, columns]):
-            break
-        keep[row] = False
+    for from_the_edge in (range(len(keep)), reversed(range(len(keep)))):
+        for row in from_the_edge:
+            if any(re.search(r"\d", table.text(row, column)) for column in columns):
+                break
+            keep[row] = False
     repeats = [code for code in set(table.codes[:, 0].tolist()) if text_of(table.cells[code]) == table.headers[0] != ""]
     keep &= ~np.isin(table.codes[:, 0], repeats)
     return table.keep(keep) if keep.any() else table

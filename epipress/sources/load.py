@@ -70,7 +70,7 @@ class Archive:
         if names := [place[0] for place in found if len(place) == 1 and self.tree.nodes[place].unassigned]:
             yield (
                 f"The counts under {some(names)} belong to no region, and are left out. "
-                'To count them in a whole, set parent for the source, as in parent = "India".'
+                "To count them in a country, set parent for the source to its name."
             )
 
 
@@ -81,7 +81,10 @@ def _disagreements(found: Mapping[Place, Counts]) -> Iterator[str]:
             if note.code == "sources.overruled":
                 regions[note.facts["winner"], note.facts["loser"], note.facts["series"]].append(place[-1])
     for (winner, loser, series), names in regions.items():
-        yield f"{loser} and {winner} disagree on the {series} of {some(names, 3)}. {winner} wins, being listed later."
+        yield (
+            f"{loser} and {winner} disagree on the {series} of {some(names, 3)}. {winner} wins, being listed later. "
+            "If they count different things or places, set series, region or parent for them."
+        )
 
 
 def load(files: Sequence[tuple[Source, Path]], aliases: Mapping[str, str]) -> Archive:
@@ -101,36 +104,29 @@ def load(files: Sequence[tuple[Source, Path]], aliases: Mapping[str, str]) -> Ar
 
 
 def _read_each(files: Sequence[tuple[Source, Path]], aliases: Mapping[str, str]) -> Iterator[Reading]:
+    logs = [Log(source) for source, _ in files]
+    tables = [open_table(file, log) for (_, file), log in zip(files, logs, strict=True)]
+    _excuse_missing_columns(tables, logs)
+    for log, label in zip(logs, file_names([source.path for source, _ in files]), strict=True):
+        yield read_table(tables.pop(0), label, aliases, log)
+
+
+def _excuse_missing_columns(tables: Sequence[Table], logs: Sequence[Log]) -> None:
     """A column or filter that is given for every source need only fit one of them."""
-    sources = [source for source, _ in files]
-    common = {
-        (key, item): item if key == "where" else value
-        for key in ("columns", "where")
-        for item, value in getattr(sources[0], key).items()
-        if len(sources) > 1 and all(getattr(source, key).get(item) == value for source in sources)
-    }
-    never_found = dict(common)
-
-    def fitting(source: Source, table: Table) -> Source:
-        absent = {entry for entry, header in common.items() if not table.has(header)}
-        kept = {
-            key: {k: v for k, v in getattr(source, key).items() if (key, k) not in absent}
-            for key in ("columns", "where")
-        }
-        for entry in common.keys() - absent:
-            never_found.pop(entry, None)
-        return source.model_copy(update=kept)
-
-    headers: set[str] = set()
-    for (source, file), label in zip(files, file_names([source.path for source in sources]), strict=True):
-        log = Log(source)
-        table = open_table(file, log)
-        headers |= set(filter(None, table.headers[:50]))
-        log.source = fitting(source, table)
-        if source is sources[-1]:
-            for header in never_found.values():
+    for key in ("columns", "where"):
+        for item, value in getattr(logs[0].source, key).items():
+            header = item if key == "where" else value
+            if any(getattr(log.source, key).get(item) != value for log in logs):
+                continue
+            lacking = [log for log, table in zip(logs, tables, strict=True) if not table.has(header)]
+            if len(lacking) == len(logs) > 1:
+                headers = {own for table in tables for own in table.headers[:50] if own}
                 raise InputError(f"No source has a column {quote(header)}. {suggest(header, headers)}")
-        yield read_table(table, label, aliases, log)
+            for log in lacking if len(logs) > 1 else ():
+                rest = {other: given for other, given in getattr(log.source, key).items() if other != item}
+                log.source = log.source.model_copy(update={key: rest})
+                if key == "where":
+                    log.warn(f"it has no column {quote(header)}, so that filter leaves its rows as they are.")
 
 
 def _check_extent(nodes: Mapping[Place, Node]) -> None:

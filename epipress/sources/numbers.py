@@ -56,8 +56,7 @@ def read_numbers(
     cells: Sequence[Cell], locate: Callable[[int], tuple[int, str]], log: Log, whole: bool = True
 ) -> Floats:
     """The value of each distinct cell, or NaN. `locate` gives a cell's row and header. `whole` expects counts."""
-    plain = [cell if isinstance(cell, float) or cell.isdecimal() else "nan" for cell in cells]
-    values = np.fromiter(map(float, plain), float, len(cells))
+    values = np.array([float(cell) if isinstance(cell, float) or cell.isdecimal() else np.nan for cell in cells], float)
     texts = {int(index): _bare(str(cells[index])) for index in np.flatnonzero(np.isnan(values))}
     if suppressed := sorted({text for text in texts.values() if SUPPRESSED.fullmatch(text)}):
         log.warn(f"counts written as {some(suppressed)} are taken as unknown, so totals made from them are too low.")

@@ -121,14 +121,14 @@ class Namer:
         source = self.log.source
         renamed = {text: self._renamed(tidy(text)) for row in rows for text in row}
         spellings: dict[str, str] = {}
-        for name in sorted(renamed.values(), key=lambda name: (name.islower() or name.isupper(), name)):
+        for name in sorted(renamed.values(), key=lambda name: (name.islower() or name.isupper(), len(name), name)):
             spellings.setdefault(same(name), name)
         top = [self._renamed(tidy(source.parent))] if source.parent else []
         paths = [[spellings[same(renamed[text])] for text in row if text] for row in rows]
         places = []
         for row, path in zip(rows, _with_ancestors(paths) if chained else paths, strict=True):
-            if source.region:
-                path = [*path, self._renamed(tidy(source.region))] if not path or len(row) < 2 else path
+            if source.region and "region" not in source.columns:
+                path = [*path, self._renamed(tidy(source.region))]
             if top and path and same(path[0]) == same(top[0]):
                 self.named_as_parent, path = True, path[1:]
             path = [*top, *path] or [UNNAMED]

@@ -1,28 +1,25 @@
 """One source, read."""
 
-import re
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from epipress.counts.history import History
-from epipress.counts.names import GROUP, UNASSIGNED, WHOLE, Place, same
+from epipress.counts.names import Place
 from epipress.counts.tree import FACTS, Node
-from epipress.errors import suggest
 from epipress.sources.formats import read_rows
 from epipress.sources.kinds import settle_kinds
 from epipress.sources.layouts import Layout
-from epipress.sources.log import Log, quote, some
+from epipress.sources.log import Log, some
+from epipress.sources.non_places import mark_non_places, namesake_of_parent
 from epipress.sources.place_columns import Namer
 from epipress.sources.table import Table, make_table
-from epipress.sources.tracks import Track
+from epipress.sources.tracks import Measure, Track
 from epipress.sources.unpack import read_bytes
 from epipress.sources.vocabulary import PROFILES, squash
-
-CLOSE_TO_SUM = 0.02
 
 
 @dataclass
@@ -57,8 +54,9 @@ def read_table(table: Table, label: str, aliases: Mapping[str, str], log: Log) -
     if not tracks:
         raise log.error("every count in it is blank. Check that the export finished.")
     if namer.named_as_parent:
-        tracks = _namesake_of_parent(tracks, log)
+        tracks = namesake_of_parent(tracks, log)
     cumulative = settle_kinds(tracks, profile, log)
+    _refuse_rolling_sums(tracks, cumulative, log)
 
     reading = Reading(log)
     pairs: dict[tuple[Place, str], dict[bool, Track]] = defaultdict(dict)
@@ -72,8 +70,7 @@ def read_table(table: Table, label: str, aliases: Mapping[str, str], log: Log) -
         ),
     ):
         if track.measure.name in FACTS:
-            changes = np.append(True, np.diff(track.values) != 0)
-            reading.node(track.place).facts[track.measure.name] = track.dates[changes], track.values[changes]
+            reading.node(track.place).facts[track.measure.name] = track.dates, track.values
             continue
         pair, kind = pairs[track.place, track.measure.name], cumulative[track.measure]
         if kind in pair:
@@ -86,10 +83,12 @@ def read_table(table: Table, label: str, aliases: Mapping[str, str], log: Log) -
         pair[kind] = track
     for (place, name), pair in pairs.items():
         reading.node(place).histories[name] = [_history(name, label, pair.get(False), pair.get(True))]
+    for place in () if reading.has_counts else layout.codes:
+        reading.node(place)
     for place, node in reading.nodes.items():
         node.codes = layout.codes.get(place, [])
         node.other_names = sorted(namer.former.get(place, ()))
-    _mark_non_places(reading, namer, bool(profile and profile.name == "hubverse"))
+    mark_non_places(reading.nodes, bool(profile and profile.name == "hubverse"), log)
     if damaged := [node.name for node in reading.nodes.values() if "\ufffd" in node.name]:
         log.warn(
             f"letters were lost from {some(damaged, 3)} before the file was saved. Mend the names under [aliases]."
@@ -97,68 +96,26 @@ def read_table(table: Table, label: str, aliases: Mapping[str, str], log: Log) -
     return reading
 
 
-def _history(name: str, label: str, new: Track | None, total: Track | None) -> History:
-    given = [track for track in (new, total) if track is not None]
-    keys, first = np.unique(np.concatenate([track.keys() for track in given]), return_index=True)
-    values = np.full((2, len(keys)), np.nan)
-    for row, track in zip(values, (new, total), strict=True):
-        if track is not None:
-            row[np.searchsorted(keys, track.keys()) if len(given) > 1 else slice(None)] = track.values
-    dates, days = (np.concatenate([getattr(track, part) for track in given])[first] for part in ("dates", "days"))
-    issued = [track.issued for track in given if track.issued is not None]
-    return History(name, label, dates, days, values[0], values[1], np.concatenate(issued)[first] if issued else None)
-
-
-def _namesake_of_parent(tracks: list[Track], log: Log) -> list[Track]:
-    """A row named as the source's parent is its own, unless it is too small for that, as a capital's would be."""
-    top, measure = tracks[0].place[:1], tracks[0].measure
-    sizes = {track.place: track.values.sum() for track in tracks if track.measure == measure and len(track.place) <= 2}
-    if measure.name == "death_rate" or top not in sizes or sizes[top] >= 0.8 * (sum(sizes.values()) - sizes[top]):
-        return tracks
-    log.warn(f"the rows for {quote(top[0])} hold less than the others together, so they are taken as a part of it.")
-    return [replace(track, place=top * 2) if track.place == top else track for track in tracks]
-
-
-def _mark_non_places(reading: Reading, namer: Namer, is_hub: bool) -> None:
-    log, source = reading.log, reading.log.source
-    names = {same(name): name for node in reading.nodes.values() for name in (node.name, *node.other_names)}
-    for key in ("unassigned", "aggregates"):
-        for name in filter(None, getattr(source, key)):
-            if same(name) not in names:
-                log.warn(f"{key} lists {quote(name)}, but no region is called that. {suggest(name, names.values())}")
-    unassigned, aggregates = set(map(same, source.unassigned)), set(map(same, source.aggregates))
-    families: dict[Place, list[Node]] = defaultdict(list)
-    for place, node in reading.nodes.items():
-        known_as, name = set(map(same, (node.name, *node.other_names))), same(node.name)
-        other = len(place) > 1 and re.fullmatch("others?", name)
-        node.unassigned = bool(known_as & unassigned or UNASSIGNED.fullmatch(name) or other)
-        group = len(place) == 1 and (GROUP.fullmatch(name) or WHOLE.fullmatch(name) or (is_hub and "US" in node.codes))
-        node.aggregate = bool(known_as & aggregates or (group and sum(len(each) == 1 for each in reading.nodes) > 1))
-        if node.histories and not node.aggregate:
-            families[place[:-1]].append(node)
-    for family in families.values():
-        if (whole := _sum_of_the_rest(family)) is not None:
-            whole.aggregate = True
-            log.warn(
-                f"{quote(whole.name)} is the sum of the regions beside it, so it is not ranked or added with them."
+def _refuse_rolling_sums(tracks: list[Track], cumulative: Mapping[Measure, bool], log: Log) -> None:
+    weekly = {each for each in cumulative if "week" in squash(each.label) and not (each.chosen or cumulative[each])}
+    for track in tracks:
+        if track.measure in weekly and np.count_nonzero(np.diff(track.dates).astype(int) == 1) > 1:
+            raise log.error(
+                f"{track.measure.label} speaks of weeks but is given day after day, so it looks like a rolling sum. "
+                f'Name a column of daily counts or of totals, as in --column "new_{track.measure.name}=HEADER".'
             )
 
 
-def _sum_of_the_rest(family: list[Node]) -> Node | None:
-    """A total under any name, in any language, gives itself away by matching the others' sum on every date."""
-    name = next(iter(family[0].histories))
-    members = [
-        (node, series) for node in family if name in node.histories and (series := node.histories[name][0].on(None))
-    ]
-    if len(members) < 3:
-        return None
-    node, largest = max(members, key=lambda member: member[1].total[-1])
-    others = [series for other, series in members if other is not node]
-    if abs(sum(series.total[-1] for series in others) - largest.total[-1]) > 5 * CLOSE_TO_SUM * largest.total[-1]:
-        return None
-    rest = sum(np.append(0, each.total)[np.searchsorted(each.dates, largest.dates, side="right")] for each in others)
-    varied = len(np.unique(largest.new[1:])) >= 4
-    # With few regions, only an exact match is more than chance.
-    slack = CLOSE_TO_SUM if len(others) >= 5 else 0
-    exact_enough = np.abs(np.diff(rest - largest.total, prepend=0)).sum() <= slack * np.abs(largest.new).sum()
-    return node if varied and exact_enough else None
+def _history(name: str, label: str, new: Track | None, total: Track | None) -> History:
+    given = [track for track in (new, total) if track is not None]
+    if len(given) == 1:
+        only, absent = given[0], np.broadcast_to(np.nan, len(given[0].values))
+        new_and_total = (absent, only.values) if new is None else (only.values, absent)
+        return History(name, label, only.dates, only.days, *new_and_total, only.issued)
+    keys, first = np.unique(np.concatenate([track.keys() for track in given]), return_index=True)
+    values = np.full((2, len(keys)), np.nan)
+    for row, track in zip(values, given, strict=True):
+        row[np.searchsorted(keys, track.keys())] = track.values
+    dates, days = (np.concatenate([getattr(track, part) for track in given])[first] for part in ("dates", "days"))
+    issued = [track.issued for track in given if track.issued is not None]
+    return History(name, label, dates, days, values[0], values[1], np.concatenate(issued)[first] if issued else None)

@@ -6,6 +6,7 @@ import unicodedata
 from anyascii import anyascii
 
 from epipress.sources.cells import Cell, text_of
+from epipress.sources.vocabulary import remembered
 
 # English, Spanish, Portuguese, French, Italian, German, Dutch and Indonesian.
 MONTH_NAMES = (
@@ -39,21 +40,24 @@ YEAR_NUMBER = re.compile(r"(?P<year>\d{4})[-_/ ](?P<week>\d\d?)")
 LONGEST_DATE = 50
 
 
+@remembered
 def date_text(cell: Cell) -> str:
     """In lower case, without its time of day or weekday. The date is the one written, whatever the time zone."""
     text = unicodedata.normalize("NFKC", text_of(cell)).lower()
     return text if len(text) > LONGEST_DATE else NOISE.sub("", TIME.sub("", text)).strip(" ,")
 
 
-def date_parts(text: str) -> list[str] | None:
+@remembered
+def date_parts(text: str) -> tuple[str, ...] | None:
     """Two or three runs of digits, of which one may be a month's name instead."""
     spelled = anyascii(re.sub("[年月日년월일]", " ", text[: LONGEST_DATE + 1]))
-    parts = re.findall(r"\d+|[a-z]+", spelled)
+    parts = tuple(re.findall(r"\d+|[a-z]+", spelled))
     names = [part for part in parts if not part.isdigit()]
     fits = 2 <= len(parts) <= 3 and len(names) <= 1 and all(len(part) in (1, 2, 4) for part in parts if part.isdigit())
     return parts if fits and all(name in MONTHS for name in names) and re.fullmatch(r"[\w ,./'-]+", spelled) else None
 
 
+@remembered
 def looks_like_date(cell: Cell) -> bool:
     """True of what can hardly be anything else, so not of a serial number or of 3.4."""
     if isinstance(cell, float) or cell.isdigit():

@@ -5,7 +5,7 @@ from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain, count, islice
+from itertools import chain, compress, count, islice
 from typing import Any, Self
 
 import numpy as np
@@ -23,6 +23,9 @@ from epipress.sources.vocabulary import squash
 
 HEADER_WITHIN = 60
 SAMPLE_SIZE = 40
+BATCH_CELLS = 2000
+NOTE = re.compile(r"[*#†‡]|[^\W\d][\w ]{2,20} ?: ")
+"""How a footnote starts: with a mark, or as "Source: " does."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +52,7 @@ class Table:
         codes = self.codes[:, columns]
         used = np.zeros(len(self.cells), bool)
         used[codes] = True
-        return [self.cells[code] for code in np.flatnonzero(used).tolist()], (used.cumsum(dtype=np.intc) - 1)[codes]
+        return list(compress(self.cells, used.tobytes())), (used.cumsum(dtype=np.intc) - 1)[codes]
 
     def combinations(self, columns: list[int]) -> tuple[list[tuple[str, ...]], Ints]:
         """The distinct rows of some columns, as text, and which of them each row is."""
@@ -57,7 +60,8 @@ class Table:
         for column in columns:
             pairs = which * len(self.cells) + self.codes[:, column]
             _, first, which = np.unique(pairs, return_index=True, return_inverse=True)
-        return [tuple(self.text(row, column) for column in columns) for row in first], which
+        codes = self.codes[np.ix_(first, np.array(columns, int))].tolist()
+        return [tuple([text_of(self.cells[code]) for code in row]) for row in codes], which
 
     def sample(self, column: int) -> list[Cell]:
         """Some filled cells from all along a column."""
@@ -118,7 +122,8 @@ def make_table(rows: Iterator[Row], log: Log) -> Table:
     if not head:
         raise log.error("the file is empty. Download or export it again.")
     # Formats that name their columns give them as row 0.
-    position = 0 if head[0][0] == 0 else _find_header([[text_of(cell) for cell in row] for _, row in head], log)
+    openings = [[text_of(cell) for cell in row[:HEADER_WITHIN]] for _, row in head]
+    position = 0 if head[0][0] == 0 else _find_header(openings, log)
     headers = _headers([[text_of(cell) for cell in row] for _, row in head[: position + 1]])
     width = len(headers)
     lengths = Counter(len(row) for _, row in head[position:])
@@ -126,21 +131,33 @@ def make_table(rows: Iterator[Row], log: Log) -> Table:
     delimited = log.understood["Format"].startswith("text")
 
     code_of: dict[Cell, int] = defaultdict(count(1).__next__, {"": 0})
-    codes, numbers, short = array("i"), array("q"), []
-    for number, row in chain(head[position + 1 :], rows):
-        if not any(row):
-            continue
-        if delimited and (len(row) > longest or any(row[width:])) and _holds_data(row):
-            raise log.error(
-                f"the row has {len(row)} cells but the header has {width}. Put quotation marks around any cell that "
-                "has the separator in it, or add the missing header.",
-                number,
-            )
-        if len(row) < width and _holds_data(row):
-            short.append(number)
-        codes.extend(map(code_of.__getitem__, row if len(row) == width else (row + [""] * width)[:width]))
-        numbers.append(number)
-        if len(codes) > limits.MOST_CELLS:
+    blocks, numbers, short = [], array("q"), []
+    # Rates are never read unless they are named, and their many distinct cells would take most of the memory.
+    rates = [i for i, header in enumerate(headers) if vocabulary.is_ratio(header) and squash(header) not in _named(log)]
+    body = chain(head[position + 1 :], rows)
+    while batch := list(islice(body, BATCH_CELLS // width + 1)):
+        cells: list[Cell] = []
+        for number, row in batch:
+            if not any(row):
+                continue
+            if len(row) != width:
+                if len(row) < width and NOTE.match(text_of(row[0])):
+                    continue
+                if delimited and (len(row) > longest or any(row[width:])) and _holds_data(row):
+                    raise log.error(
+                        f"the row has {len(row)} cells but the header has {width}. Put quotation marks around any "
+                        "cell that has the separator in it, or add the missing header.",
+                        number,
+                    )
+                if len(row) < width and _holds_data(row):
+                    short.append(number)
+                row = (row + [""] * width)[:width]
+            cells += row
+            numbers.append(number)
+        for column in rates:
+            cells[column::width] = [""] * (len(cells) // width)
+        blocks.append(np.fromiter(map(code_of.__getitem__, cells), np.intc, len(cells)))
+        if len(numbers) * width > limits.MOST_CELLS:
             raise too_many_cells(log)
     if not numbers:
         raise log.error("there are no rows below the header. Check that the export finished.")
@@ -149,8 +166,12 @@ def make_table(rows: Iterator[Row], log: Log) -> Table:
     if short:
         log.warn(f"{len(short):,} rows, from row {short[0]}, are short, so their last cells are taken as empty.")
     title = " ".join(text_of(cell) for _, row in head[:position] for cell in row)
-    grid = np.frombuffer(codes, np.intc).reshape(-1, width)
+    grid = np.concatenate(blocks).reshape(-1, width)
     return Table(headers, head[position][0], title, list(code_of), grid, np.frombuffer(numbers, np.int64))
+
+
+def _named(log: Log) -> set[str]:
+    return {squash(header) for header in (*log.source.columns.values(), *log.source.where)}
 
 
 def _holds_data(row: list[Cell]) -> bool:
@@ -160,7 +181,7 @@ def _holds_data(row: list[Cell]) -> bool:
 
 def _find_header(rows: list[list[str]], log: Log) -> int:
     """Of the well-filled rows above the data, the one that most reads like headers."""
-    named = {squash(header) for header in (*log.source.columns.values(), *log.source.where)}
+    named = _named(log)
     filled = [sum(map(bool, row)) for row in rows]
     full = [
         index

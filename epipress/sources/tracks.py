@@ -14,7 +14,7 @@ from epipress.errors import InputError
 from epipress.sources.cells import text_of
 from epipress.sources.log import Log, quote, some
 from epipress.sources.table import Table
-from epipress.sources.vocabulary import BOOKKEEPING, Kind, squash
+from epipress.sources.vocabulary import BOOKKEEPING, Kind, squash, words
 
 UNDATED = np.datetime64("0001-01-01")
 """The date of a side table's figures, which always hold."""
@@ -57,7 +57,7 @@ class Track:
 
     def keys(self) -> Ints:
         """Sorts by date, and then by version."""
-        days = self.dates.astype(np.int64)
+        days = self.dates.view(np.int64)
         return days if self.issued is None else (days << 32) + self.issued.astype(np.int64)
 
 
@@ -67,22 +67,26 @@ def one_report_a_date(tracks: Iterable[Track], table: Table, used: set[int], log
     for track in tracks:
         if len((known := track.known()).values):
             groups[track.place, track.measure].append(known)
-    joined = [_sorted(group) for group in groups.values()]
-    repeats = {track: again for track in joined if len(again := np.flatnonzero(np.diff(track.keys()) == 0) + 1)}
+    joined, repeats = [], {}
+    for group in groups.values():
+        track = _together(group)
+        if len(track.dates) > 1 and ((keys := track.keys())[1:] <= keys[:-1]).any():
+            track = track.take(np.lexsort((track.rows, keys)))
+            if len(again := np.flatnonzero(np.diff(track.keys()) == 0)):
+                repeats[track] = again + 1
+        joined.append(track)
     if not repeats:
         return joined
     _check_repeats(repeats, table, used, log)
     return [_settled(track, log.source.duplicates) if track in repeats else track for track in joined]
 
 
-def _sorted(group: list[Track]) -> Track:
-    track = group[0]
-    if len(group) > 1:
-        names = ["dates", "days", "values", "rows", *["issued"] * (track.issued is not None)]
-        arrays: dict[str, Any] = {name: np.concatenate([getattr(each, name) for each in group]) for name in names}
-        track = replace(track, **arrays)
-    keys = track.keys()
-    return track if (np.diff(keys) > 0).all() else track.take(np.lexsort((track.rows, keys)))
+def _together(group: list[Track]) -> Track:
+    if len(group) == 1:
+        return group[0]
+    names = ["dates", "days", "values", "rows", *["issued"] * (group[0].issued is not None)]
+    arrays: dict[str, Any] = {name: np.concatenate([getattr(each, name) for each in group]) for name in names}
+    return replace(group[0], **arrays)
 
 
 def _settled(track: Track, rule: str | None) -> Track:
@@ -146,16 +150,16 @@ def _refusal(
     when = "" if track.dates[at] == UNDATED else f" on {track.dates[at]}"
     where = "in two columns" if row == other else f"here and in row {other}"
     message = (
-        f"{track.measure.name.replace('_', ' ')} of {quote(track.place[-1])}{when} given twice, {where}: "
+        f"{quote(track.place[-1])} has two figures for {track.measure.name.replace('_', ' ')}{when}, {where}: "
         f"{track.values[at]:,.15g} and {track.values[at - 1]:,.15g}."
     )
     if groups:
         column = wholes[0][0] if wholes else min(groups, key=lambda each: (groups[each][-1].isdigit(), each))
         header, name = table.headers[column], wholes[0][1] if wholes else groups[column][-1]
-        message += (
-            f"\nThe rows differ in {quote(header)} ({some(groups[column], 4)}). Keep one kind with "
-            f"--where {quote(f'{header}={name}')}, or, if these are places, give --column {quote(f'region={header}')}."
-        )
+        message += f"\nThe rows differ in {quote(header)} ({some(groups[column], 4)}). "
+        message += f"To keep one kind, give --where {quote(f'{header}={name}')}."
+        if not {"age", "sex", "gender", "disease", "variant"} & set(words(header)):
+            message += f" If they are places, name the column with --column {quote(f'region={header}')}, or as parent."
     if not wholes:
         message += '\nTo add such rows, set duplicates = "sum" for this source. To keep one, set "first" or "last".'
     return log.error(message, row)

@@ -3,10 +3,14 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 Kind: TypeAlias = Literal["new", "total", "cumulative"]
 """What a header says of its counts. "total" is the weaker word: it may be the total for one day or week."""
+
+remembered = lru_cache(maxsize=1 << 13)
+"""Each header is asked about several times, and a wide table has thousands."""
 
 
 def _each(meanings: dict[str, str]) -> dict[str, str]:
@@ -34,7 +38,23 @@ KIND_WORDS = _each(
 )
 GLUED = {kind + series: [kind, series] for kind in KIND_WORDS for series in SERIES_WORDS}
 VALUE_WORDS = _set("value values count counts number observation n num")
-FILLER_WORDS = VALUE_WORDS | _set("confirmed reported of no people persons lab laboratory covid 19 wk performed all")
+DISEASES = _set(
+    "covid 19 coronavirus cholera dengue diphtheria ebola evd flu influenza malaria marburg measles monkeypox mpox "
+    "mumps pertussis rsv rubella typhoid zika"
+)
+FILLER_WORDS = (
+    VALUE_WORDS
+    | DISEASES
+    | _set(
+        "confirmed reported of no people persons lab laboratory wk performed conducted results all due to from newly"
+    )
+)
+PHRASES = {
+    r"\b(?:to date|so far)\b": "cumulative",
+    r"\b(?:today|(?:this|current|per) week|per day|(?:in )?(?:the )?(?:last|past) (?:day|24 ?h\w*))\b": "new",
+    r"\bby (?:\w+ ){0,2}(?:date|week)\b|\bsars co v 2\b": "",
+}
+"""What they come to among the words of a header."""
 DERIVED_WORDS = _set(
     "per rate rates ratio prop proportion percent pct smoothed average avg mean rolling growth change active "
     "probable suspected male female age aged icu hospital hospitalised hospitalized hospitalisations hospitalizations "
@@ -64,13 +84,13 @@ GLUED_PLACES = {"countryregion": 0, "countryterritory": 0, "countriesandterritor
 PLACE_FILLER = _set(
     "name names or and of union ut territories local health public reporting residence res en admin nhs"
 )
-CODE_WORDS = ("code", "geoid", "fips", "iso2", "isocode", "iso", "iso3", "code3", "abbreviation", "abbr", "id")
+CODE_WORDS = ("code", "geoid", "fips", "iso2", "isocode", "iso", "iso3", "code3", "abbreviation", "abbr", "id", "key")
 """The preferred first."""
 
 # Whole headers, squashed.
 OTHER_ROLES = {
     "parent": "parent|parentregion|parentname",
-    "population": r"(total)?(population|pop|popdata|inhabitants)(\d{4})?",
+    "population": r"(total)?(population|pop|popdata|inhabitants)(estimate|size|total)?(\d{4})?",
     "death_rate": "(crude|background)?deathrate(per1000|per100000)?|cdr",
     "as_of": "asof",
     "series": "series|indicator|target|variable|metric|measure|type|casetype|status",
@@ -79,7 +99,10 @@ OTHER_ROLES = {
     "day": "day",
     "week": "(iso|mmwr|epi|epidemiological|calendar)?(year)?(iso)?(week|wk)(ofyear|number|no|num)?",
 }
-BOOKKEEPING = re.compile(r"|id|uid|sno|no|index|row|unnamed\d+|time|days|weekday|lat|long?|latitude|longitude|notes?")
+ANY_ROLE = re.compile("|".join(f"(?P<{role}>{pattern})" for role, pattern in OTHER_ROLES.items()))
+BOOKKEEPING = re.compile(
+    r"|id|uid|sno|no|index|row|unnamed\d+|time|days|weekday|lat|long?|latitude|longitude|notes?|comments?|source"
+)
 
 
 @dataclass(frozen=True)
@@ -105,6 +128,7 @@ PROFILES = (
 )
 
 
+@remembered
 def squash(header: str) -> str:
     """A header without case, spaces or punctuation."""
     return re.sub(r"[\s!-/:-@\[-`{-~†‡]", "", unicodedata.normalize("NFKC", header).casefold())
@@ -119,17 +143,20 @@ def words(header: str) -> list[str]:
     return [span[0].casefold() for span in word_spans(header)]
 
 
+@remembered
 def role_of(header: str) -> str | None:
-    squashed = squash(header)
-    return next((role for role, pattern in OTHER_ROLES.items() if re.fullmatch(pattern, squashed)), None)
+    found = ANY_ROLE.fullmatch(squash(header))
+    return found.lastgroup if found else None
 
 
 def _place_words(header: str) -> list[str]:
     """With "admin1" as one word, and "statename" as two."""
     said = re.sub(r"\b(admin|adm|iso|code) (\d)\b", r"\1\2", " ".join(words(header)))
+    said = re.sub(r" (?:20)?[12]\d\b", "", said)
     return re.sub(r"(?<=[a-z]{2})(name|code|fips)\b", r" \1", said).replace("geo id", "geoid").split()
 
 
+@remembered
 def level_of(header: str) -> int | None:
     """How wide the places are that a header names, from 0 for countries."""
     said = _place_words(header)
@@ -139,25 +166,31 @@ def level_of(header: str) -> int | None:
     return min((level for level in levels if level is not None), default=ANY_LEVEL if said == ["name"] else None)
 
 
+@remembered
 def code_rank(header: str) -> int | None:
     """How good a code for regions a header names, from 0 for the best."""
     said = _place_words(header)
     rest = [word for word in said if word not in CODE_WORDS and word not in ("alpha", "2", "3", "3166")]
     ranks = [CODE_WORDS.index(word) for word in said if word in CODE_WORDS]
-    if not ranks or said == ["id"] or (rest and level_of(" ".join(rest)) is None):
+    if not ranks or said in (["id"], ["key"]) or (rest and level_of(" ".join(rest)) is None):
         return None
     return len(CODE_WORDS) if "territory" in squash(header) else max(ranks)
 
 
 def names_a_quantity(header: str) -> bool:
     said = words(header)
-    english = DERIVED_WORDS | SERIES_WORDS.keys() | VALUE_WORDS
+    english = DERIVED_WORDS | SERIES_WORDS.keys() | VALUE_WORDS | DISEASES
     return bool(english & set(said) or QUANTITIES_ABROAD.search(" ".join(said)))
 
 
 def is_date(header: str) -> bool:
-    said = set(words(header))
-    return bool(said & {"date", "datetime", "timestamp"}) or squash(header) == "daterep"
+    return bool(set(words(header)) & {"date", "datetime", "timestamp"}) and not count_in(header)
+
+
+def is_ratio(header: str) -> bool:
+    return bool({"per", "smoothed", "rate", "ratio", "avg", "average"} & set(words(header))) and not (
+        role_of(header) or count_in(header)
+    )
 
 
 def kind_in(said: list[str]) -> Kind | None:
@@ -166,9 +199,15 @@ def kind_in(said: list[str]) -> Kind | None:
     return next((kind for kind in order if kind in kinds), None)
 
 
+@remembered
 def count_in(header: str) -> tuple[str | None, Kind | None] | None:
     """The series and kind of a header that speaks of a count and nothing else. "value" has neither."""
-    said = [part for word in words(re.sub(r"\[\w{1,2}\]", "", header)) for part in GLUED.get(word, [word])]
+    spaced = " ".join(words(re.sub(r"\[\w{1,2}\]", "", header)))
+    if re.fullmatch("(?:case|death|test) (?:no|num|number)", spaced):
+        return None
+    for phrase, meaning in PHRASES.items():
+        spaced = re.sub(phrase, meaning, spaced)
+    said = [part for word in spaced.split() for part in GLUED.get(word, [word])]
     if not all(word in SERIES_WORDS or word in KIND_WORDS or word in FILLER_WORDS for word in said):
         return None
     named = {SERIES_WORDS[word] for word in said if word in SERIES_WORDS} or {"cases" for w in said if w == "confirmed"}
