@@ -77,8 +77,9 @@ def _settle(ledger: Ledger, today: int) -> tuple[Ledger, bool, list[Note]]:
     if true_zeros:
         periods = Ledger(*(np.concatenate(pair) for pair in zip(periods, tail, strict=True)))
         last_report = int(tail.ends[-1])
-    if stale and endless[-1]:
-        notes.insert(0, Note("cleaning.too_seldom", {"last": day(last_report)}))
-    elif stale or (len(tail.ends) and not true_zeros) or today - last_report > usual_days(periods):
-        notes.insert(0, Note("cleaning.stale" if stale else "cleaning.awaited", {"since": day(last_report)}))
+    if stale:
+        seldom = bool(endless[-1]) and today - last_report <= LONGEST_PERIOD
+        notes.insert(0, Note("cleaning.stale", {"since": day(last_report), "seldom": seldom}))
+    elif (len(tail.ends) and not true_zeros) or today - last_report > usual_days(periods):
+        notes.insert(0, Note("cleaning.awaited", {"since": day(last_report)}))
     return periods, stale, notes

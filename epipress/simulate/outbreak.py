@@ -29,7 +29,7 @@ class Outbreak:
     recovered: Floats
     """Deaths and recoveries are those of `cases`, so of none reported before the first day."""
     expected_cases: Floats
-    """The mean of `cases` over all runs."""
+    """The mean of `cases` over all runs with this `rt`."""
     growth_rate: Floats
     """The slope of log `expected_cases`, a day. It includes any change in ascertainment."""
     rt: Floats
@@ -96,6 +96,8 @@ def simulate(
     mean, true_rt = _renew(lead_in, schedule, weights, population, None)
     if branching:
         infections, true_rt = _renew(lead_in, schedule, weights, population, rng)
+        # Immunity builds with this run's own infections, which chance may have made far more or fewer than the mean.
+        mean, _ = _renew(lead_in, true_rt, weights, None, None)
     else:
         infections = rng.poisson(mean).astype(float)
     mean_due = np.convolve(mean, to_report)[: len(mean)]

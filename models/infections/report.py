@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from epipress.plugin import Chart, Context, Line, Quantity, Region, Report, Withheld
+from epipress.plugin import Chart, Context, Line, Quantity, Region, Report, Series, Withheld
 
 from . import severity
 from .assumptions import Assumptions, InfectionsOptions, assume
@@ -37,6 +37,7 @@ def fit(region: Region, options: InfectionsOptions, context: Context) -> Report:
         "crude_fatality": deaths / cases,
         "stopped": [name for name in ("cases", "deaths") if region.series[name].periods.stale],
         "after_vaccines": bool(assumed.ifr_from_2020 and day >= VACCINES),
+        "counted_from": _late_start(region.series["deaths"]),
         "misfit": None,
     }
     if assumed.ifr is not None:
@@ -45,6 +46,12 @@ def fit(region: Region, options: InfectionsOptions, context: Context) -> Report:
     quantities["case_fatality"] = Quantity(deaths / resolved, *severity.fatality_interval(deaths, resolved), "percent")
     charts = _fatality_charts(totals)
     return Report(quantities, charts, facts=facts | {"charted": bool(charts)})
+
+
+def _late_start(deaths: Series) -> np.datetime64 | None:
+    """The first day of data that open with deaths already occurring, and with no total of those before."""
+    under_way = deaths.days[0] > 0 and deaths.total[0] == deaths.new[0] >= FEWEST_DEATHS
+    return deaths.dates[0] - deaths.days[0] + 1 if under_way else None
 
 
 def _infections(

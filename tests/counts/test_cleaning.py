@@ -133,7 +133,8 @@ def test_a_total_that_drops_to_zero_is_stale_at_once():
 
 def test_one_report_after_months_of_silence_does_not_revive_a_series():
     series = daily(STEADY + [0] * 100 + [9000])
-    assert (series.periods.stale, after(series, 28), noted(series)) == (True, [], ["too_seldom", "long_gap"])
+    assert (series.periods.stale, after(series, 28), noted(series)) == (True, [], ["stale", "long_gap"])
+    assert series.periods.notes[0].facts["seldom"]
 
 
 def test_zeros_after_a_batch_wait_for_the_next_batch():

@@ -47,7 +47,7 @@ def join_silences(ledger: Ledger, quiet: Mask) -> tuple[Ledger, list[Note]]:
         unknown = reports._replace(counts=(spans - reports.days).astype(float)).take(late[silent & ~caught_up])
         notes += _catch_up_notes(reports._replace(days=spans), joined[spans[joined] <= LONGEST_PERIOD])
         notes += note_on("unknown", unknown._replace(ends=unknown.ends - unknown.days), days=int(unknown.counts.sum()))
-        weekly_from_start = bool(len(joined) and joined[0] == 1 and spans[1] >= WEEK)
+        weekly_from_start = bool(len(joined) and joined[0] == 1 and spans[1] >= WEEK and reports.counts[0] >= SMALL)
 
     # Zeros before a start at full height are from before reporting began, and the first report's span is unknown.
     at_full_height = spoken[0] and (reports.counts[:2] / spans[:2]).min() > FULL_HEIGHT
