@@ -23,8 +23,6 @@ LASTING_DAYS, MOST_INFECTED_LONG_AGO = 365, 0.5
 NOTABLE_MISS = 1.2
 # A scenario must start from about now: within this many days, or one report.
 MOST_DAYS_OLD = 14
-# A range for the next week's cases tells a reader nothing if its top is this many times both its middle and the past.
-WIDEST_RANGE = 10
 
 
 def report(region: Region, population: float, options: SeirOptions, context: Context) -> Report:
@@ -41,7 +39,6 @@ def report(region: Region, population: float, options: SeirOptions, context: Con
     ahead = options.days_ahead or DAYS_AHEAD
     coming = today + np.unique(np.append(np.arange(periods.cadence, ahead, periods.cadence), ahead))
     projection = Projection.draw(fit, rng, DRAWS, chosen, today + SCENARIO_DAYS)
-    _check_informative(cases, fit, projection, rng)
     # The latest total, as a backlog or a correction since the last usable report stays in all later ones.
     latest = cases.total[cases.dates <= cases.as_of - cases.hold_back][-1]
     rows = [_project_totals(projection, today, latest, coming, rng)]
@@ -113,15 +110,6 @@ def _check_current(cases: Series) -> None:
     periods = cases.periods
     if len(periods) and cases.as_of - cases.hold_back > periods.dates[-1] + max(MOST_DAYS_OLD, periods.cadence):
         raise Withheld("overdue", since=periods.dates[-1])
-
-
-def _check_informative(cases: Series, fit: Fit, projection: Projection, rng: np.random.Generator) -> None:
-    periods = cases.periods
-    days = 1 if periods.cadence == 1 else 7
-    week = projection.reports(rng, periods.dates[-1] + np.arange(days, 8, days), np.array([days])).sum(axis=0)
-    usual = 7 * periods.counts[fit.reports].sum() / periods.days[fit.reports].sum()
-    if np.quantile(week, 0.975) > WIDEST_RANGE * max(np.median(week), usual):
-        raise Withheld("erratic", days=fit.posterior.window.length)
 
 
 def _fit_blind(cases: Series, population: float, stages: tuple[float, float], options: SeirOptions) -> Fit | None:

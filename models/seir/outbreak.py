@@ -15,7 +15,7 @@ KNOTS = 4
 WEEKDAYS, GROWTH = slice(3, 10), slice(10, None)
 # With no transmission at all, cases fall at the slower of σ and γ. Growth is held just short of that.
 FASTEST_FALL = 0.95
-FEWEST_SUSCEPTIBLE = 0.01
+FEWEST_SUSCEPTIBLE = 0.05
 TINY = 1e-9
 
 

@@ -7,15 +7,16 @@ import numpy as np
 from epipress.plugin import Disease, Series, Withheld
 
 from .options import ASCERTAINMENTS, SeirOptions
-from .outbreak import GROWTH, Window, stage_lengths
+from .outbreak import GROWTH, Runs, Window, stage_lengths
 from .posterior import Posterior, fit_posterior
 
 SHORTEST_WINDOW, GENERATIONS, REPORTS = 21, 3, 5
 FEWEST_CASES, FEWEST_REPORTS = 30, 4
 # An ascertainment is ruled out if it means that more than this share of the people had been infected.
 MOST_INFECTED = 0.9
-# Reports that scatter by more than this multiple of their mean show clusters or batches, not a curve.
-MOST_NOISE = 1.5
+# Reports that scatter by more than this multiple of their mean show clusters, batches or a step, not a curve.
+MOST_NOISE = 1.0
+NEAR_LIMIT = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +72,12 @@ def fit_recent(cases: Series, stop: int, population: float, stages: tuple[float,
     posterior = fit_posterior(window, possible, *stages)
     if posterior.weights @ (posterior.noise > MOST_NOISE) > 0.5:
         raise Withheld("erratic", days=span)
-    # The likelihood is flat beyond the fastest possible fall, so a fit that nears it is set by the limit.
-    runs = posterior.best_run()
-    if runs.parameters[GROWTH].min() < 0.8 * runs.lowest_growth[0]:
+    if _near_fastest_fall(posterior.best_run()):
         raise Withheld("falls_too_fast", days=span)
     return Fit(posterior, reports, first_day, possible)
+
+
+def _near_fastest_fall(run: Runs) -> bool:
+    """A fit reaches it by stopping transmission or by infecting everyone. Either way a limit set it, not the data."""
+    slopes = np.diff(np.log(run.trend(run.window.length)[:, 0]))
+    return bool(min(slopes.min(), run.parameters[GROWTH].min()) < NEAR_LIMIT * run.lowest_growth[0])
