@@ -11,7 +11,7 @@ def gamma_delay(mean: float, sd: float, longest: int, least: int = 0) -> Floats:
     edges = np.maximum(np.arange(longest + 2) - 0.5, 0)
     edges[: least + 1] = 0
     chances: Floats = np.diff(gammainc((mean / sd) ** 2, edges * mean / sd**2))
-    return chances / chances.sum()
+    return chances / float(chances.sum())
 
 
 def lognormal_delay(mean: float, sd: float, longest: int) -> Floats:
@@ -19,12 +19,13 @@ def lognormal_delay(mean: float, sd: float, longest: int) -> Floats:
     variance = np.log1p((sd / mean) ** 2)
     reached = ndtr((np.log(np.arange(1, longest + 2) / mean) + variance / 2) / np.sqrt(variance))
     chances: Floats = np.diff(reached, prepend=0)
-    return chances / chances.sum()
+    return chances / float(chances.sum())
 
 
 def reproduction_number(growth: Floats, generation: Floats) -> Floats:
     """R = 1 / Σ w(k) exp(−r k), the Euler–Lotka equation."""
-    return 1 / (np.exp(-np.outer(growth, np.arange(len(generation)))) @ generation)
+    rt: Floats = 1 / (np.exp(-np.outer(growth, np.arange(len(generation)))) @ generation)
+    return rt
 
 
 def growth_rate(rt: float, generation: Floats) -> float:

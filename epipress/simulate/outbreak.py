@@ -132,7 +132,8 @@ def _renew(
     lead_in: Floats, schedule: Floats, weights: Floats, population: float | None, rng: np.random.RandomState | None
 ) -> tuple[Floats, Floats]:
     """Infections from the lead-in on, and the R in force on each day after it. With no `rng`, their mean."""
-    infections = np.concatenate((lead_in if rng is None else rng.poisson(lead_in), np.zeros(len(schedule))))
+    infections = np.zeros(LEAD_IN + len(schedule))
+    infections[:LEAD_IN] = lead_in if rng is None else rng.poisson(lead_in)
     rt, susceptible = schedule.copy(), 1.0
     for today in range(len(schedule)):
         rt[today] *= susceptible

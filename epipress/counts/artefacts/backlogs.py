@@ -77,7 +77,8 @@ def _level(rates: Floats, at: Ints, days: Ints) -> Floats:
     last, next_ = rates[at - 1], rates[at + 1]
     # A long period has no neighbours nearer than the next, and a surge on its second day has only the day before.
     lone = (days >= WEEK - 2) | np.isnan(next_)
-    return np.where(lone, np.fmax(level, np.fmax(last, next_)), level)
+    supported: Floats = np.where(lone, np.fmax(level, np.fmax(last, next_)), level)
+    return supported
 
 
 def _weekday_peak(ledger: Ledger, rates: Floats, suspects: Ints) -> Floats:
@@ -96,4 +97,5 @@ def _scatter(rates: Floats, at: Ints) -> Floats:
     steps = logs[nearby + 1] - logs[nearby]
     unusual_steps = steps - (logs[nearby + 1 - SIDE] - logs[nearby - SIDE])
     plain, weekly = median(np.abs(np.array([steps, unusual_steps])))
-    return 1.4826 * np.fmin(plain / np.sqrt(2), weekly / 2)
+    scatter: Floats = 1.4826 * np.fmin(plain / np.sqrt(2), weekly / 2)
+    return scatter

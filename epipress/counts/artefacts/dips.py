@@ -18,7 +18,7 @@ RECENT = np.arange(-3 * WEEK, 0)
 
 def find_quiet(ledger: Ledger) -> Mask:
     """The zeros, trickles and dips."""
-    quiet = ledger.counts == 0
+    quiet: Mask = ledger.counts == 0
     quiet[_trickles(ledger)] = True
     quiet[_dips(ledger)] = True
     return quiet
@@ -50,7 +50,7 @@ def _dips(ledger: Ledger) -> Ints:
     daily[at] = np.where((ledger.days == 1) & (ledger.counts > 0), ledger.counts, np.nan)
     counts = daily[at]
     usual = np.minimum(daily[at - WEEK], daily[at - FORTNIGHT])
-    (low,) = ((counts < DIP * np.fmin(usual, daily[at + WEEK])) & (usual > LEAST_ROOT_DEFICIT**2)).nonzero()
+    low: Ints = np.flatnonzero((counts < DIP * np.fmin(usual, daily[at + WEEK])) & (usual > LEAST_ROOT_DEFICIT**2))
     if not len(low):
         return low
     counts, recent = counts[low], at[low, None] + RECENT
@@ -59,7 +59,7 @@ def _dips(ledger: Ledger) -> Ints:
     usual = np.fmin(usual[low], daily[at[low] - WEEK] * np.exp(median(changes[:, -WEEK:])))
     scatter = 1.4826 * median(np.abs(np.diff(changes))) / np.sqrt(2)
     far = np.log(counts / usual) < np.minimum(np.log(DIP), -SCATTERS * scatter)
-    dips = low[far & (np.sqrt(usual) - np.sqrt(counts) > LEAST_ROOT_DEFICIT)]
+    dips: Ints = low[far & (np.sqrt(usual) - np.sqrt(counts) > LEAST_ROOT_DEFICIT)]
     # Three dips close together are a fall, not a holiday.
     days = ledger.ends[dips]
     return dips[days.searchsorted(days + WEEK - 2) - days.searchsorted(days - WEEK + 3) < 3]

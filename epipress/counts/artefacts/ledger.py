@@ -40,7 +40,8 @@ class Running:
     def rate(self, after: Ints, until: Ints) -> Floats:
         """The count a day over the part of (after, until] that the ledger spans."""
         length = np.minimum(until, self.last) - np.maximum(after, self.first)
-        return (self.on(until) - self.on(after)) / np.maximum(length, 1)
+        rate: Floats = (self.on(until) - self.on(after)) / np.maximum(length, 1)
+        return rate
 
 
 def median(values: Floats) -> Floats:

@@ -21,7 +21,8 @@ SAME_WEEKDAY = np.array([[-21], [-14], [-7], [7], [14]])
 
 def surprise(rate: Floats, days: Ints) -> Floats:
     """−log P(`days` zeros in a row at `rate` a day). A week at most counts, as by then the rate may have changed."""
-    return np.minimum(days, WEEK) * DISPERSION * np.log1p(rate / DISPERSION)
+    nats: Floats = np.minimum(days, WEEK) * DISPERSION * np.log1p(rate / DISPERSION)
+    return nats
 
 
 def join_silences(ledger: Ledger, quiet: Mask) -> tuple[Ledger, list[Note]]:
@@ -103,7 +104,8 @@ def _holds_only_its_own(running: Running, reports: Ledger, spans: Ints, late: In
     telling = (alone >= 10) & (whole > 1.3 * alone)
     own = telling & (counts**2 < alone * whole) & (counts < 2 * alone)
     daily = late - reports.ends.searchsorted(starts - FORTNIGHT, side="right") > 10
-    return daily & np.where(telling[0], own[0], own[1])
+    lost: Mask = daily & np.where(telling[0], own[0], own[1])
+    return lost
 
 
 def _weekly_growth(reports: Ledger, punctual: Mask, until: Ints) -> Floats:
