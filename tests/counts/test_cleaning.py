@@ -174,6 +174,11 @@ def test_a_correction_between_weekly_reports_does_not_shorten_the_week(off_day, 
     assert after(daily(([0] * 6 + [700]) * 4 + [0, 0, 0, off_day, 0, 0, 700]), 28) == [last]
 
 
+def test_zeros_after_a_fall_are_judged_by_the_reports_before_it():
+    series = daily(([0] * 6 + [700]) * 4 + [0] * 6 + [-2000, 0, 0, 0])
+    assert (after(series, 28), noted(series)[0]) == ([], "awaited")
+
+
 def test_the_first_total_of_a_file_covers_an_unknown_span():
     series = Series.from_totals("cases", MONDAY + np.arange(28), 50_000 + np.cumsum(STEADY))
     assert series.periods.counts.tolist() == STEADY[1:]

@@ -22,7 +22,10 @@ def usual_days(ledger: Ledger) -> int:
 def judge_ending(reports: Ledger, periods: Ledger, tail: Ledger, today: int) -> Ending:
     """`tail` holds the quiet reports that follow `reports`, of which `periods` are those fit to show a trend."""
     last_report = int(reports.ends[-1])
-    true_zeros = len(tail.ends) > 0 and not tail.counts.any() and _zeros_are_true(reports, periods, tail)
+    # A fall in the total says nothing of how many cases are coming in.
+    counted = reports.take(reports.counts >= 0)
+    only_zeros = len(tail.ends) > 0 and not tail.counts.any()
+    true_zeros = only_zeros and (not len(counted.ends) or _zeros_are_true(counted, periods, tail))
     longest = max([*periods.days[-4:].tolist(), *tail.days[-1:].tolist(), 1])
     heard = int(tail.ends[-1]) if true_zeros else last_report
     used = heard if true_zeros or not len(periods.ends) else int(periods.ends[-1])
