@@ -2,9 +2,14 @@
 (() => {
   "use strict";
   const MOST_RESULTS = 40;
+  const NAME_AND_MORE = 5;
   const root = document.documentElement.dataset.root;
 
-  const fold = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().trim();
+  // Without case, accents or punctuation, unless that is all there is.
+  function fold(text) {
+    const bare = text.normalize("NFKD").replace(/[\p{M}'’]/gu, "").toLowerCase();
+    return bare.replace(/[^\p{L}\p{N}]+/gu, " ").trim() || text.trim();
+  }
 
   function element(tag, properties, ...children) {
     const made = Object.assign(document.createElement(tag), properties);
@@ -32,23 +37,26 @@
     return index;
   }
 
-  // Lower is better: the whole name or a code, its start, any part, then words shared with the regions above.
+  // Lower is better: the whole name or a code, its start, any part, words shared with the regions above,
+  // then the name and more, as in "Cook County".
   function closeness(region, query) {
     if (region.key === query || region.also.includes(query)) return 0;
     if (region.key.startsWith(query)) return 1;
     if (region.key.includes(query)) return 2;
     if (query.length > 2 && region.also.some((name) => name.includes(query))) return 3;
-    const words = query.split(/[\s,]+/).filter(Boolean);
-    const inName = (word) => region.key.includes(word);
-    return words.some(inName) && words.every((word) => inName(word) || region.above.includes(word)) ? 4 : Infinity;
+    const words = query.split(" ").map((word) => ` ${word}`);
+    const inName = (word) => ` ${region.key}`.includes(word);
+    if (words.some(inName) && words.every((word) => inName(word) || ` ${region.above}`.includes(word))) return 4;
+    return query.startsWith(`${region.key} `) ? NAME_AND_MORE : Infinity;
   }
 
   function matches(all, query) {
-    return all
+    const found = all
       .map((region) => ({ region, score: closeness(region, query), depth: region.id.split("/").length }))
       .filter(({ score }) => score < Infinity)
-      .sort((a, b) => a.score - b.score || a.depth - b.depth)
-      .map(({ region }) => region);
+      .sort((a, b) => a.score - b.score || a.depth - b.depth);
+    const close = found.filter(({ score }) => score < NAME_AND_MORE);
+    return (close.length ? close : found).map(({ region }) => region);
   }
 
   function resultList(found) {

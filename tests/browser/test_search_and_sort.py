@@ -39,6 +39,8 @@ def test_search_finds_names_at_any_depth_without_accents_and_by_code(page, url):
         "stp": ["São Tomé"],
         "NEWTON": ["NewtonZone 10", "NewtonZone 9", "East NewtonZone 10"],
         "newton, 9": ["NewtonZone 9"],
+        "east-newton": ["East NewtonZone 10"],
+        "Aland Islands": ["Åland"],
         "(.*": [],
     }
     for query, names in searches.items():

@@ -89,6 +89,7 @@ def test_a_failure_is_shown_and_recorded(mixed):
         (["down", "down", "up"], "Cases look to be falling in 2 of 3 regions and rising in 1."),
         (["up", "up", "up"], "Cases look to be rising in all 3 regions."),
         (["flat", "flat"], "Cases show no clear trend in any region."),
+        (["flat", "few"], "Cases show no clear trend in any region that has an estimate."),
         (["few", "few"], "Test"),
     ],
 )
