@@ -103,7 +103,7 @@ def make_call(
         raise Withheld("no_series", series="cases")
     reports = usable_reports(region.series["cases"], options.method)
     window = reports if options.method == "published" else history.last_window(reports)
-    recent = round(history.cases_near(reports, reports.ends[-1:])[0])
+    recent = int(history.cases_near(reports, reports.ends[-1:])[0])
     if not history.can_fit(window) or recent < history.FEWEST_CASES:
         return Call(region.as_of, "few_cases", reports, window, recent)
     posterior = solve(window, options, slice(None) if whole else slice(-1, None), rng)

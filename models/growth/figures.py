@@ -7,11 +7,11 @@ from epipress.plugin import Band, Bars, Chart, Dates, Floats, Line, Points, Regi
 from . import testing
 from .history import Curves
 from .negbin import Reports
-from .verdicts import reproduction_number
 
 RECENT_DAYS = 84
 MOST_POINTS = 200
-Generation = tuple[float, float]
+LEAST_KNOWN = 0.1
+"""A history with estimates on a smaller share of its days is slivers on an empty chart."""
 
 
 def dates(curves: Curves) -> Dates:
@@ -37,20 +37,19 @@ def cases_chart(name: str, curves: Curves, reports: Reports, days_a_bar: int = 1
     return Chart(name, [bars, Band("95%", x, lower, upper), Line("median", x, median)], y_unit="count", facts=facts)
 
 
-def history_chart(curves: Curves, generation: Generation | None) -> Chart:
+def history_chart(curves: Curves) -> Chart:
     """Rt where it is known, else the growth rate. The axis is not stretched to hold the widest bands."""
-    x, rows = dates(curves), curves.rate[1::2]
-    lower, median, upper = reproduction_number(rows, *generation) if generation else rows
-    level = 1 if generation else 0
+    x, (lower, median, upper) = dates(curves), curves.rate_95 if curves.rt is None else curves.rt
+    level = 0 if curves.rt is None else 1
     top = min(np.nanmax(upper), max(np.nanquantile(upper, 0.9), np.nanmax(median)) * 1.2)
     layers = (Band("95%", x, lower, upper), Rule(y=level), Line("median", x, median))
     facts = {"start": x[0], "peak": float(np.nanmax(median)), "peak_day": x[np.nanargmax(median)]}
-    if generation:
+    if curves.rt is not None:
         return Chart("rt", layers, y_range=(0, max(float(top), 1.5)), facts=facts)
     return Chart("rate_history", layers, y_unit="percent", facts=facts)
 
 
-def curve_charts(curves: Curves, reports: Reports, generation: Generation | None, current: bool) -> list[Chart]:
+def curve_charts(curves: Curves, reports: Reports, current: bool) -> list[Chart]:
     """The recent weeks if there is a `current` estimate, and the whole history where it adds to them."""
     days, charts = len(curves.calendar), []
     long = days > RECENT_DAYS + 14 or not current
@@ -60,8 +59,8 @@ def curve_charts(curves: Curves, reports: Reports, generation: Generation | None
     spaced = curves[np.arange(days - 1, -1, -(days // MOST_POINTS + 1))[::-1]]
     if long:
         charts.append(cases_chart("cases_history", spaced, reports, days_a_bar=7))
-    if (long or generation) and not np.isnan(spaced.rate).all():
-        charts.append(history_chart(spaced, generation))
+    if (long or curves.rt is not None) and np.isfinite(spaced.rate).mean() >= LEAST_KNOWN:
+        charts.append(history_chart(spaced))
     return charts
 
 
@@ -80,12 +79,12 @@ def tests_chart(region: Region, weeks: testing.Weeks) -> Chart | None:
     return Chart("tests", [points], y_unit="count", words="inferred_tests", facts={"inferred": float(median[-1])})
 
 
-def daily_table(curves: Curves, generation: Generation | None) -> Table:
+def daily_table(curves: Curves) -> Table:
     """The median and 95% interval for every day that has an estimate."""
     curves = curves[np.flatnonzero(~np.isnan(curves.rate[0]))]
-    estimates: dict[str, Floats] = {"growth_rate": curves.rate[1::2].round(4), "fitted_cases": curves.count.round(1)}
-    if generation:
-        estimates["rt"] = reproduction_number(curves.rate[1::2], *generation).round(3)
+    estimates: dict[str, Floats] = {"growth_rate": curves.rate_95.round(4), "fitted_cases": curves.count.round(1)}
+    if curves.rt is not None:
+        estimates["rt"] = curves.rt.round(3)
     columns = {
         name + suffix: rows[row]
         for name, rows in estimates.items()

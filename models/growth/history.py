@@ -1,7 +1,7 @@
 """A long series as overlapping windows, each with its own weekday pattern and noise. Cost is linear in days."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import median
 
 import numpy as np
@@ -11,6 +11,7 @@ from epipress.plugin import Floats, Ints
 from . import laplace
 from .negbin import Reports
 from .posterior import Posterior
+from .verdicts import reproduction_number
 
 WINDOW_REPORTS = 42
 WINDOW_DAYS = 182
@@ -23,18 +24,32 @@ COUNT_LEVELS = (0.025, 0.5, 0.975)
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Quantiles on each day of `calendar`, a row for each of RATE_LEVELS and COUNT_LEVELS. NaN where unknown."""
+    """Quantiles on each day of `calendar`, a row for each of RATE_LEVELS or else COUNT_LEVELS. NaN where unknown."""
 
     calendar: Ints
     rate: Floats
     count: Floats
+    rt: Floats | None = None
 
     @classmethod
     def of(cls, calendar: Ints, posterior: Posterior) -> "Curves":
         return cls(calendar, posterior.rate.quantiles(RATE_LEVELS), np.exp(posterior.level.quantiles(COUNT_LEVELS)))
 
     def __getitem__(self, days: slice | Ints) -> "Curves":
-        return Curves(self.calendar[days], self.rate[:, days], self.count[:, days])
+        rt = None if self.rt is None else self.rt[:, days]
+        return Curves(self.calendar[days], self.rate[:, days], self.count[:, days], rt)
+
+    @property
+    def rate_95(self) -> Floats:
+        """The growth rate's rows for COUNT_LEVELS."""
+        return self.rate[1::2]
+
+    def with_rt(self, mean: float, sd: float) -> "Curves":
+        """The renewal equation sets today's cases against a generation ago's, so Rt follows growth with a lag."""
+        lag = round((mean**2 + sd**2) / (2 * mean))
+        earlier = self.rate_95[:, np.maximum(np.arange(len(self.calendar)) - lag, 0)]
+        rate = np.where(np.isnan(earlier + self.rate_95), self.rate_95, earlier)
+        return replace(self, rt=reproduction_number(rate, mean, sd))
 
 
 def last_window(reports: Reports) -> Reports:
@@ -59,23 +74,22 @@ def cases_near(reports: Reports, days: Ints) -> Floats:
     return np.asarray(total[after] - total[before])
 
 
-def earlier_windows(reports: Reports) -> Iterator[Reports]:
-    """Back from the last window, which is left out. Each shares a third of its reports with the next."""
-    size = len(last_window(reports))
-    while size < len(reports):
-        reports = reports[: len(reports) - max(1, size - size // 3)]
-        window = last_window(reports)
-        size = len(window)
-        yield window
+def windows(reports: Reports) -> Iterator[Reports]:
+    """Back from the last. Each shares a third of its reports with the next."""
+    while True:
+        yield (window := last_window(reports))
+        if len(window) == len(reports):
+            return
+        reports = reports[: len(reports) - (len(window) - len(window) // 3)]
 
 
 def whole(reports: Reports, latest: Curves | None) -> Curves:
-    """`latest`, the last window's curves, continued back to the start. Each window fades into the next."""
+    """Curves from the start on, where `latest` are the last window's if known. Each window fades into the next."""
     calendar, rates = reports.calendar, len(RATE_LEVELS)
     rows = np.full((rates + len(COUNT_LEVELS), len(calendar)), np.nan)
     pieces = [
         Curves.of(window.calendar, laplace.fit(window, rough=True))
-        for window in earlier_windows(reports)
+        for window in list(windows(reports))[1 if latest else 0 :]
         if can_fit(window) and window.counts.sum() >= FEWEST_CASES
     ]
     for piece in [*reversed(pieces), *([latest] if latest else [])]:
@@ -84,5 +98,5 @@ def whole(reports: Reports, latest: Curves | None) -> Curves:
         fade = np.cos(np.linspace(0, np.pi / 2, len(shared) + 2)[1:-1]) ** 2
         new[:, shared] += fade * (rows[:, days[shared]] - new[:, shared])
         rows[:, days] = new
-    rows[:, cases_near(reports, calendar) < FEWEST_CASES] = np.nan
+    rows[:, cases_near(reports, np.minimum(calendar, reports.ends[-1])) < FEWEST_CASES] = np.nan
     return Curves(calendar, rows[:rates], rows[rates:])

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.linalg.lapack import dposv, dtrtri
+from scipy.linalg.lapack import dposv, dtrtrs
 
 from epipress.plugin import Floats, Ints
 
@@ -15,13 +15,13 @@ from . import negbin
 from .negbin import Reports
 from .posterior import Mixture, Posterior, normalise, thin
 
-RATE_SDS = np.geomspace(0.0075, 0.36, 6)
-NOISE_STEPS = np.linspace(-1, 1, 5)
+RATE_SDS = np.geomspace(0.009, 0.27, 5)
+NOISE_STEPS = np.linspace(-1.5, 1.5, 4)
 PILOT_RATE_SDS = np.array([0.03, 0.12])
 PILOT_NOISES = np.geomspace(0.012, 2.4, 8)
 OUTLIER_SDS = 2.5
 """A report further than this from what the others predict is given just enough extra noise to bring it back."""
-NEGLIGIBLE = 6.0
+NEGLIGIBLE = 5.0
 """A grid point is dropped once its log weight is this far below the best."""
 SETTLED = 0.25
 """Newton's method stops when its next step should move the fit by less than this, in squared standard deviations."""
@@ -94,9 +94,11 @@ class Modes:
     factors: Floats
     """Upper Cholesky factors U of K + W⁻¹. What lies below the diagonal is to be ignored."""
 
-    def whitening(self, points: Ints) -> Floats:
-        """U⁻ᵀ at each of `points`."""
-        return np.tril([dtrtri(self.factors[point].T, lower=1)[0] for point in points])
+    def whiten(self, points: Ints, columns: Floats) -> Floats:
+        """U⁻ᵀ times a matrix of `columns`, at each of `points`."""
+        return np.array(
+            [dtrtrs(self.factors[point].T, each, 1)[0] for point, each in zip(points, columns, strict=True)]
+        )
 
 
 def find_modes(design: Design, grid: Grid, start: Floats) -> Modes:
@@ -140,15 +142,16 @@ def pilot(reports: Reports) -> tuple[Design, Floats, Floats]:
     design = Design.around(reports, rate_sd**2 * even.prior.level[0] @ pull + weekday)
 
     # Left out, report i is predicted with an error of αᵢ / Pᵢᵢ and a variance of 1 / Pᵢᵢ, where P = (K + W⁻¹)⁻¹.
-    variance = 1 / (modes.whitening(np.array([best]))[0] ** 2).sum(axis=0)
-    excess = np.maximum(0, (alpha * variance / OUTLIER_SDS) ** 2 - variance)
+    variance = 1 / (modes.whiten(np.array([best]), np.eye(len(reports))[None])[0] ** 2).sum(axis=0)
+    surprise = alpha**2 * variance
+    excess = variance * np.maximum(0, surprise / OUTLIER_SDS**2 - 1)
     lift = float(np.log(np.exp(weekday[: negbin.WEEK]).mean()))
     design = replace(design, trust=1 / (1 + excess / noise**2), weekday_lift=lift)
 
-    log_noise = np.log(modes.grid.noise)
-    centre = modes.weights @ log_noise
-    reach = 2 * np.sqrt(modes.weights @ (log_noise - centre) ** 2 + 0.3**2)
-    return design, np.exp(centre + reach * NOISE_STEPS), modes.weights @ modes.log_means
+    # At the right σ those errors have the variance predicted, which places it more finely than the pilot's grid does.
+    centre = np.log(noise) + 0.5 * np.log(max(np.minimum(surprise, OUTLIER_SDS**2).mean(), 0.25))
+    spread = np.sqrt(modes.weights @ np.log(modes.grid.noise / noise) ** 2 + 0.25**2)
+    return design, np.exp(centre + spread * NOISE_STEPS), modes.weights @ modes.log_means
 
 
 def fit(reports: Reports, days: slice = slice(None), rough: bool = False) -> Posterior:
@@ -156,16 +159,17 @@ def fit(reports: Reports, days: slice = slice(None), rough: bool = False) -> Pos
     design, noises, start = pilot(reports)
     modes = find_modes(design, Grid.product(len(negbin.KIND_PRIOR), RATE_SDS, noises), start)
     chosen, weights = thin(modes.weights, ROUGH_COMPONENTS if rough else len(modes.weights))
-    prior, whitening, shape = design.prior, modes.whitening(chosen), negbin.SHAPE[modes.grid.kind[chosen]]
+    prior, shape = design.prior, negbin.SHAPE[modes.grid.kind[chosen]]
     scale = modes.grid.rate_sd[chosen, None] ** 2
 
-    def condition(cross: Floats, own: Floats, constant: float, mean: float) -> Mixture:
-        """x | z ~ Normal(mean + Cᵀα, variance − Cᵀ(K + W⁻¹)⁻¹C), where C is x's covariance with the log means."""
-        with_reports = scale[:, None] * (design.shares @ cross[:, :, days])[shape] + constant
-        means = mean + (modes.alpha[chosen, None] @ with_reports)[:, 0]
-        variance = scale * own.diagonal(axis1=1, axis2=2)[shape, days] + constant
-        explained = ((whitening @ with_reports) ** 2).sum(axis=1)
-        return Mixture(weights, means, np.sqrt(np.maximum(variance - explained, 1e-12)))
-
-    level = condition(prior.level, prior.level, negbin.LEVEL_SD**2, reports.typical_level + design.weekday_lift)
-    return Posterior(condition(prior.level_rate, prior.rate, 0, 0), level)
+    # x | z ~ Normal(Cᵀα, variance − Cᵀ(K + W⁻¹)⁻¹C), where x is the rates and then the levels, and C their
+    # covariance with the log means.
+    cross = design.shares @ np.concatenate([prior.level_rate[..., days], prior.level[..., days]], axis=2)
+    own = np.hstack([kernel.diagonal(axis1=1, axis2=2)[:, days] for kernel in (prior.rate, prior.level)])
+    count = own.shape[1] // 2
+    intercept = np.repeat([0, negbin.LEVEL_SD**2], count)
+    cross = scale[:, None] * cross[shape] + intercept
+    means = (modes.alpha[chosen, None] @ cross)[:, 0]
+    sds = np.sqrt(np.maximum(scale * own[shape] + intercept - (modes.whiten(chosen, cross) ** 2).sum(axis=1), 1e-12))
+    level = Mixture(weights, means[:, count:] + reports.typical_level + design.weekday_lift, sds[:, count:])
+    return Posterior(Mixture(weights, means[:, :count], sds[:, :count]), level)

@@ -104,6 +104,7 @@ def from_slope(days: int) -> tuple[Floats, Floats]:
     return to_level, np.maximum(REACH - np.abs(source - day - 1), 0) / REACH**2
 
 
+@cache
 def kernels(days: int) -> Kernels:
     """A shorter calendar's matrices are the corners of a longer one's, so few are ever computed."""
     return Kernels(*(matrix[..., :days, :days] for matrix in _kernels(64 * (days // 64 + 1))))

@@ -12,7 +12,7 @@ from .calls import Call, make_call, past_calls
 from .history import Curves
 from .options import GrowthOptions
 from .track_record import record
-from .verdicts import Chances, doubling_days, reproduction_number
+from .verdicts import Chances, doubling_days
 
 
 def tested_region(region: Region) -> Region:
@@ -31,9 +31,10 @@ def fit(region: Region, options: GrowthOptions, context: Context) -> Report:
         raise Withheld("too_scattered")
 
     mean, sd = context.disease.generation_mean, context.disease.generation_sd
-    generation = (mean, sd) if mean and sd else None
-    charts = figures.curve_charts(curves, call.reports, generation, current=latest is not None)
-    quantities = headline_numbers(latest, call.chances, generation) if latest and call.chances else {}
+    if mean and sd:
+        curves = curves.with_rt(mean, sd)
+    charts = figures.curve_charts(curves, call.reports, current=latest is not None)
+    quantities = headline_numbers(curves, call.chances) if call.chances else {}
     weeks = testing.weeks_to(tested, call.last_report) if latest else None
     if weeks and (chart := figures.tests_chart(region, weeks)):
         charts.append(chart)
@@ -51,7 +52,7 @@ def fit(region: Region, options: GrowthOptions, context: Context) -> Report:
     return Report(
         quantities,
         charts,
-        [figures.daily_table(curves, generation)],
+        [figures.daily_table(curves)],
         facts,
         verdicts=[each.verdict for each in (*past, call)],
         record=record(region, past),
@@ -66,14 +67,13 @@ def backtest(region: Region, options: GrowthOptions, context: Context) -> list[T
     return [Table("trend", {name: np.array([value]) for name, value in row.items()})]
 
 
-def headline_numbers(latest: Curves, chances: Chances, generation: figures.Generation | None) -> dict[str, Quantity]:
-    rates = latest.rate[[3, 1, 5], -1]
-    median, lower, upper = rates.tolist()
+def headline_numbers(curves: Curves, chances: Chances) -> dict[str, Quantity]:
+    lower, median, upper = curves.rate_95[:, -1].tolist()
     quantities = {"growth_rate": Quantity(median, lower, upper, "percent")}
     if doubling := doubling_days(quantities["growth_rate"], chances.growing):
         quantities["doubling_days"] = doubling
-    if generation:
-        quantities["rt"] = Quantity(*reproduction_number(rates, *generation).tolist())
+    if curves.rt is not None:
+        quantities["rt"] = Quantity(*curves.rt[[1, 0, 2], -1].tolist())
     quantities["p_growing"] = Quantity(chances.growing, unit="percent")
     quantities["p_declining"] = Quantity(chances.declining_beyond_tests, unit="percent")
     return quantities

@@ -54,7 +54,7 @@ class Density:
         self.counts, self.trust = torch.tensor(reports.counts), torch.tensor(design.trust)
         self.guess, self.guess_above_offset = torch.tensor(np.exp(log_means)), torch.tensor(log_means - design.offset)
         self.centre = torch.tensor([negbin.RATE_SD_PRIOR[0], np.log(noises).mean()])
-        self.spread = torch.tensor([negbin.RATE_SD_PRIOR[1], np.log(noises).std() / 2])
+        self.spread = torch.tensor([negbin.RATE_SD_PRIOR[1], np.log(noises).std()])
         self.prior_mean, self.prior_sd = torch.tensor(np.transpose([negbin.RATE_SD_PRIOR, negbin.NOISE_PRIOR]))
         self.log_kind_prior = torch.tensor(np.log(negbin.KIND_PRIOR))
         self.dimensions = 2 + sum(self.sizes)
@@ -76,7 +76,7 @@ class Density:
         logs = self.centre + self.spread * x[:2]
         scales = torch.cat([logs.exp(), logs.new_ones(1)])[self.block]
         size = self.trust * (-2 * logs[1]).exp()
-        v, log_jacobian = self._transport(x[2:, None], scales, size)
+        v, log_jacobian = self.transport(x[2:, None], scales, size)
         scaled = scales[:, None] * v
         eta = self.typical_level + (self.basis @ scaled)[..., 0]
         logits = (eta.exp() @ self.covers.T / size).log()
@@ -84,7 +84,7 @@ class Density:
         log_prior = -0.5 * (((logs - self.prior_mean) / self.prior_sd).square().sum() + v.square().sum((1, 2)))
         return counts.log_prob(self.counts).sum(1) + log_prior + self.log_kind_prior + log_jacobian, scaled
 
-    def _transport(self, epsilon: Tensor, scales: Tensor, size: Tensor) -> tuple[Tensor, Tensor]:
+    def transport(self, epsilon: Tensor, scales: Tensor, size: Tensor) -> tuple[Tensor, Tensor]:
         """Were the counts Gaussian data z = B v + standard noise, with I + B Bᵀ = L Lᵀ, the posterior would have
 
         m = Bᵀ L⁻ᵀ L⁻¹ z and T = I − Bᵀ L⁻ᵀ (L + I)⁻¹ B, whose determinant is 1 / det L.

@@ -1,0 +1,84 @@
+"""The model through a build and a backtest."""
+
+import csv
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from epipress.models.growth import calls, laplace, options
+from epipress.models.growth.posterior import Diagnostics
+
+import epipress
+from epipress.simulate import simulate
+
+DAYS = np.arange(42)
+REGIONS = {
+    "Up": np.round(100 * np.exp(0.05 * DAYS)),
+    "Level": 300 + 10 * (-1) ** DAYS,
+    "Small": np.round(0.1 * np.exp(0.115 * DAYS)),
+    "Over": np.round(40 * np.exp(-0.25 * DAYS)),
+    "Stopped": np.where(DAYS < 20, 500, 0),
+}
+
+
+@pytest.fixture
+def counts(tmp_path):
+    rows = [f"{np.datetime64('2021-01-04') + day},{name},{new[day]}" for name, new in REGIONS.items() for day in DAYS]
+    path = tmp_path / "counts.csv"
+    path.write_text("\n".join(["date,region,new_cases", *rows]))
+    return path
+
+
+def build(counts, **keys):
+    output, cache = counts.parent / "output", counts.parent / "cache"
+    epipress.build(data=counts, models="growth", output=output, cache=cache, jobs=1, time_limit=0, strict=True, **keys)
+    return {path.parent.name: path.read_text("utf-8") for path in output.rglob("index.md")}
+
+
+def test_each_page_says_what_its_counts_show(counts):
+    pages = build(counts, disease="covid-19")
+    assert "Cases are rising (over 99% chance), doubling about every 14" in pages["up"]
+    assert "one reporting delay" in pages["up"]
+    assert "Cases are at about 300 a day, with no clear rise or fall." in pages["level"]
+    assert "but the numbers are small" in pages["small"]
+    assert "No cases were reported in the 14 days to 14 February 2021." in pages["over"]
+    assert "No new cases have been reported since 23 January 2021" in pages["stopped"]
+    assert "What followed each verdict" in pages["track-record"]
+
+
+@pytest.mark.parametrize(("r_hat", "warned"), [(1.004, False), (1.3, True)])
+def test_the_page_shows_the_samplers_diagnostics(counts, monkeypatch, r_hat, warned):
+    diagnostics = Diagnostics(r_hat, 640.0, 2, 1000)
+    monkeypatch.setattr(calls, "solve", lambda window, *_: replace(laplace.fit(window), diagnostics=diagnostics))
+    page = build(counts, regions="Up")["up"]
+    assert f"R-hat at most {r_hat:.3f}, effective sample size at least 640, and 2 divergences" in page
+    assert ("has not settled" in page) == warned
+
+
+def test_without_the_extra_asking_for_pyro_says_how_to_install_it(monkeypatch):
+    monkeypatch.setattr(options, "find_spec", lambda name: None)
+    with pytest.raises(epipress.InputError, match=r"pip install .*\[pyro\]"):
+        epipress.fit("growth", simulate(days=30, seed=0).region(), engine="pyro")
+
+
+def test_the_fast_engine_does_not_import_torch(counts):
+    script = (
+        "import sys, epipress\n"
+        f"region = epipress.read({str(counts)!r}, cache={str(counts.parent / 'cache')!r})['up']\n"
+        "for method in ('default', 'published'): epipress.fit('growth', region, method=method)\n"
+        "sys.exit('torch' in sys.modules or 'pyro' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_backtest_gives_the_chances_that_builds_on_those_dates_would(counts):
+    command = "epipress backtest --data counts.csv --model growth --from 2021-02-07 --to 2021-02-14 --output out"
+    subprocess.run([*command.split(), "--every", "7"], cwd=counts.parent, check=True)
+    rows = list(csv.DictReader((counts.parent / "out" / "trend.csv").read_text().splitlines()))
+    assert sorted(row["location"] for row in rows) == ["level", "level", "small", "small", "up", "up"]
+    for row in rows:
+        region = epipress.read(counts, as_of=row["reference_date"], cache=counts.parent / "cache")[row["location"]]
+        chance = epipress.fit("growth", region).quantities["p_growing"].value
+        assert float(row["p_growing"]) == pytest.approx(chance, abs=1e-4)
