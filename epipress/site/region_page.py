@@ -103,8 +103,16 @@ def _chart(series: Series) -> Chart:
 
 
 def _notes(press: Press, region: Region, place: Place) -> list[str]:
-    scope = {"region": place}
-    notes = [press.words.note(note, scope) for note in region.notes]
+    """What bears on today comes first. Each series' earlier artefacts then share one line."""
+    words, present, past = press.words.shared("cleaning"), [], []
     for series in reported_series(region):
-        notes += [press.words.note(note, scope | {"series": series.name}) for note in series.periods.notes]
-    return [note for note in dict.fromkeys(notes) if note]
+        scope, changes = {"region": place, "series": series.name}, []
+        for note in series.periods.notes:
+            if clause := words.say("past", note.code.partition(".")[2], scope={**scope, **note.facts}):
+                changes.append(clause)
+            else:
+                present.append(press.words.note(note, scope))
+        if changes:
+            past.append(words.say("past", "line", scope={**scope, "changes": changes}))
+    own = [press.words.note(note, {"region": place}) for note in region.notes]
+    return [note for note in dict.fromkeys(present + own + past) if note]

@@ -92,6 +92,15 @@ def test_a_week_that_was_not_counted_as_one_says_so(shop, back, counts, days, ti
     assert " ".join(texts(page_of(shop, shop.region("land", series=series), WITHHELD), ".tiles dd")) == tile
 
 
+def test_notes_put_today_first_and_a_series_history_on_one_line(shop):
+    cases = shop.series([100] * 30 + [9000] + [100] * 30 + [-5000] + [100] * 30)
+    series = {"cases": cases, "deaths": shop.series([50] * 40 + [0] * 52, "deaths")}
+    today, history = texts(page_of(shop, shop.region("land", series=series), WITHHELD), ".notes li")
+    assert "deaths" in today
+    assert "9,000" in history
+    assert "5,000" in history
+
+
 def test_a_region_with_no_counts_keeps_its_page(shop):
     assert "The data have no counts for this region." in texts(
         page_of(shop, shop.region("land", series={}), WITHHELD), "p"
