@@ -58,6 +58,8 @@ def run(shared: Path) -> list[Measurement]:
                 f"A figure of {days:,} bars, three bands and a line, with its CSV and hover values",
                 f"{seconds * 1000:.1f} ms",
                 f"{plain * 1000:.0f} ms for a plain matplotlib chart of 120 bars, {plain / seconds:.0f} times as long",
+                "at most a twentieth of that",
+                seconds <= plain / 20,
             ),
             Measurement(
                 f"The size of that figure of {days:,} bars",
@@ -65,7 +67,7 @@ def run(shared: Path) -> list[Measurement]:
                 f"CSV {len(figure.csv) / 1000:.1f} kB",
             ),
         ]
-    source = MapSource("world", (ROOT / "content/boundaries/countries-50m.json").read_bytes())
+    source = MapSource("world", (ROOT / "content/boundaries/countries-50m.json").read_bytes(), layer="countries")
     size = sum(len(shape.path) for shape in draw_map(source, []).shapes)
     seconds = cpu_seconds(partial(draw_map, source, []), repeats=3)
     return [

@@ -6,6 +6,8 @@
   const page = document.documentElement.lang || "en";
   // Plain "en" would put the month first, unlike the axes.
   const locale = page === "en" ? "en-GB" : page;
+  // A dash between negative numbers is hard to read.
+  const TO = locale.startsWith("en") ? " to " : " … ";
   const formatter = (Kind, options) => {
     try {
       return new Kind(locale, options);
@@ -81,7 +83,7 @@
   function row(chart, layer, index) {
     const at = covering(chart, layer, index);
     const [value, lower, upper] = [layer.y[at], layer.lower[at], layer.upper[at]];
-    const range = known(lower) && known(upper) ? `${format(lower, chart.yUnit)} – ${format(upper, chart.yUnit)}` : "";
+    const range = known(lower) && known(upper) ? [lower, upper].map((end) => format(end, chart.yUnit)).join(TO) : "";
     const text = known(value) ? format(value, chart.yUnit) + (range && ` (${range})`) : range;
     if (!text) return [];
     const end = chart.stops[at] * DAY;
@@ -118,12 +120,14 @@
       const heading = chart.xLabel && chart.xUnit !== "date" ? `${chart.xLabel}: ${position}` : position;
       marks.replaceChildren(...marksAt(chart, index));
       tip.replaceChildren(element("b", "", heading), ...chart.layers.flatMap((layer) => row(chart, layer, index)));
-      // Beside the cursor if there is room, or else above the plot, so that it never hides what it describes.
+      // Beside the cursor if there is room, or else above or below the plot, so that it never hides what it describes.
       const [x, room] = [chart.across[index] * plot.clientWidth, plot.clientWidth - tip.offsetWidth];
       const beside = [x + 12, x - 12 - tip.offsetWidth].find((left) => left >= 0 && left <= room);
       const centred = Math.max(0, Math.min(room, x - tip.offsetWidth / 2));
-      styled(tip, { left: `${beside ?? centred}px`, top: chart.top });
-      tip.style.transform = beside === undefined ? "translateY(calc(-100% - 6px))" : "";
+      const [top, bottom] = [chart.top * plot.clientHeight, chart.bottom * plot.clientHeight];
+      const above = top - tip.offsetHeight - 6;
+      const outside = plot.getBoundingClientRect().top + above >= 0 ? above : bottom + 6;
+      styled(tip, { left: `${beside ?? centred}px`, top: `${beside === undefined ? outside : top}px` });
     }
 
     function hide() {

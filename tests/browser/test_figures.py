@@ -95,9 +95,9 @@ def plot(new_page, url, folder):
 def test_the_mouse_shows_the_values_of_the_date_beneath_it(plot):
     page, daily = plot("daily")
     daily.element.hover(position=daily.above("9 Mar"))
-    daily.says("9 Mar 2020", "Cases 1,007", "Range −7 – 7.25")
+    daily.says("9 Mar 2020", "Cases 1,007", "Range −7 to 7.25")
     daily.element.hover(position=daily.above("23 Mar"))
-    daily.says("23 Mar 2020", "Cases 1,021", "Range −21 – 21.2")
+    daily.says("23 Mar 2020", "Cases 1,021", "Range −21 to 21.2")
     page.mouse.move(0, 0)
     daily.says()
 
@@ -119,7 +119,7 @@ def test_a_lone_spike_in_three_years_can_be_pointed_at(plot):
 def test_the_marker_lies_on_a_log_axis_and_labels_stay_text(plot):
     _, log = plot("log")
     log.element.hover(position=log.above("2"))
-    log.says("$a_b$: 2", "</script><b>東京</b> 10% (5% – 10%)")
+    log.says("$a_b$: 2", "</script><b>東京</b> 10% (5% to 10%)")
     dot, image = log.element.locator(".plot-dot").bounding_box(), log.element.bounding_box()
     assert dot["x"] + dot["width"] / 2 - image["x"] == pytest.approx(log.at("2")[0], abs=1)
     # A label's baseline is a third of its size below its grid line.
@@ -147,9 +147,18 @@ def test_a_tap_shows_values_inside_the_screen_until_a_tap_elsewhere(plot):
         expect(daily.tip).to_contain_text(f"{label} 2020Cases {cases}")
         tip, cursor = daily.tip.bounding_box(), daily.element.locator(".plot-cursor").bounding_box()
         assert 0 <= tip["x"] <= 360 - tip["width"]
-        assert not (tip["x"] < cursor["x"] < tip["x"] + tip["width"] and tip["y"] + tip["height"] > cursor["y"])
+        clear = tip["y"] + tip["height"] <= cursor["y"] or tip["y"] >= cursor["y"] + cursor["height"]
+        assert clear or not tip["x"] < cursor["x"] < tip["x"] + tip["width"]
     page.locator("h1").tap()
     daily.says()
+
+
+def test_values_stay_on_the_screen_when_a_figure_is_at_its_top(plot):
+    page, weekly = plot("weekly", **PHONE)
+    weekly.element.evaluate("(plot) => scrollBy(0, plot.getBoundingClientRect().top)")
+    page.touchscreen.tap(180, 100)
+    expect(weekly.tip).to_contain_text("Cases")
+    assert weekly.tip.bounding_box()["y"] >= 0
 
 
 def test_the_link_under_a_figure_downloads_its_data(plot):

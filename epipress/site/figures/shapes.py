@@ -111,8 +111,10 @@ def _bars(trace: Trace, frame: Frame) -> Iterator[tuple[str, Path]]:
     arrows = _arrows((left + right)[cut] / 2, tip[cut], frame)
     tip = np.clip(tip, frame.top, frame.bottom)
 
-    if (right - left).min() >= SEPARATE_BARS:
-        left, right, tip = (values[tip != base] for values in (left + 0.5, right - 0.5, tip))
+    widths = right - left
+    if np.median(widths) >= SEPARATE_BARS and widths.min() >= 1:
+        gap = np.minimum(widths / SEPARATE_BARS, 1) / 2
+        left, right, tip = (values[tip != base] for values in (left + gap, right - gap, tip))
         yield "bars", _polygons([left, left, right, right], [base, tip, tip, base])
     else:
         for side in (tip <= base, tip > base):
@@ -139,17 +141,24 @@ def _skyline(left: Floats, right: Floats, tip: Floats, base: float) -> Path:
 def _points(trace: Trace, frame: Frame) -> Iterator[tuple[str, Path]]:
     x, y = frame.across(trace.x), frame.down(trace.values["y"])
     if len(trace.values) > 1:
-        lower, upper = (
-            np.clip(frame.down(trace.values.get(end, trace.values["y"])), frame.top, frame.bottom)
-            for end in ("lower", "upper")
-        )
-        seen = np.abs(lower - upper) > 0
-        yield "whiskers", segments(x[seen], lower[seen], x[seen], upper[seen])
+        lower, upper = (frame.down(trace.values.get(end, trace.values["y"])) for end in ("lower", "upper"))
+        yield "whiskers", _whiskers(x, lower, upper, frame)
     inside = _inside(y, frame)
     crowded = inside.sum() > FEW_POINTS and np.ptp(x[inside]) < POINT_SPACING * inside.sum()
     yield "specks" if crowded else "points", segments(x[inside], y[inside], x[inside], y[inside])
     beyond = ~inside & ~np.isnan(y)
     yield "arrows", _arrows(x[beyond], y[beyond], frame)
+
+
+def _whiskers(x: Floats, lower: Floats, upper: Floats, frame: Frame) -> Path:
+    """One that the frame cuts ends in an open arrowhead, lest the cut be read as its end."""
+    low, high = np.clip([lower, upper], frame.top, frame.bottom)
+    seen = np.abs(low - high) > 0
+    parts = [segments(x[seen], low[seen], x[seen], high[seen])]
+    for cut, edge, back in ((upper < frame.top - 0.5, frame.top, 4), (lower > frame.bottom + 0.5, frame.bottom, -4)):
+        at = x[seen & cut]
+        parts.append(_polygons([at - 3, at, at + 3], [edge + back, edge, edge + back]))
+    return Path.make_compound_path(*parts)
 
 
 def _arrows(x: Floats, y: Floats, frame: Frame) -> Path:

@@ -92,8 +92,8 @@ def _date_ticks(low: float, high: float, most: int, months: Sequence[str]) -> li
     first_month, last_month = start.year * 12 + start.month - (start.day == 1), end.year * 12 + end.month - 1
     for step in (1, 2, 3, 6):
         indices = _multiples(step, first_month, last_month)
-        # A month's name is shorter than a date, so more of them fit.
-        if len(indices) <= most + 2:
+        # A month's name is shorter than a date, so more of them fit, unless every other one has a year.
+        if len(indices) <= most + 2 * (step < 6):
             days = [date(index * step // 12, index * step % 12 + 1, 1) for index in indices]
             return _with_years(days, [months[day.month - 1] for day in days])
     years = _round_values(first_month / 12, last_month / 12, most, whole=True)

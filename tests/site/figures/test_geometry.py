@@ -105,6 +105,18 @@ def test_points_whiskers_and_rules(drawing):
     assert chart.strokes("rule", 1)[0][0, 1] == near(chart.down("0"))
 
 
+def test_a_whisker_cut_by_the_range_ends_in_an_arrowhead(drawing):
+    points = Points("a", floats(2, 4), floats(4, 4), floats(2, 2), floats(10, 30))
+    chart = drawing(points, x_unit="number", y_range=(0, 10))
+    _, _, head = chart.strokes("whiskers")
+    assert head[1] == near([chart.across("4"), chart.down("10")])
+
+
+def test_weekly_bars_keep_their_gaps_beside_a_daily_one(drawing):
+    chart = drawing(Bars("a", days(120)[::7], np.ones(18), width=floats(1, *[7] * 17)))
+    assert len(chart.strokes("bars")) == 18
+
+
 @pytest.mark.parametrize(
     ("count", "expected"),
     [
@@ -112,6 +124,7 @@ def test_points_whiskers_and_rules(drawing):
         (30, ["2 Mar", "2020", "9 Mar", "16 Mar", "23 Mar", "30 Mar"]),
         (130, ["Apr", "2020", "May", "Jun", "Jul"]),
         (400, ["May", "2020", "Jul", "Sep", "Nov", "Jan", "2021", "Mar"]),
+        (1500, ["2021", "2022", "2023", "2024"]),
         (1826, ["2021", "2022", "2023", "2024", "2025"]),
     ],
 )

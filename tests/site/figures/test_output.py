@@ -119,7 +119,7 @@ def charts(choose):
     return layers, {"y_unit": unit, "log_y": choose(st.booleans()), "y_range": y_range}
 
 
-@settings(max_examples=300, phases=["generate"])
+@settings(max_examples=300)
 @given(charts())
 def test_any_numbers_are_drawn_inside_the_figure(drawing, chart):
     layers, options = chart
