@@ -1,4 +1,4 @@
-"""CPU time of the survival, mortality, recovery and SEIR models over JHU's files of August 2020, figures aside."""
+"""CPU time of the survival, mortality, recovery and SEIR models over JHU's files, figures aside."""
 
 import time
 from collections import Counter
@@ -13,24 +13,32 @@ MOST_SECONDS = 0.5
 
 
 def run(shared: Path) -> list[Measurement]:
-    files = sorted((shared / "data" / "jhu-2020-08").glob("*.csv"))
+    return [*measure(shared, "jhu-2020-08", "August 2020", MOST_SECONDS), *measure(shared, "jhu", "March 2023", None)]
+
+
+def measure(shared: Path, folder: str, vintage: str, most: float | None) -> list[Measurement]:
+    files = sorted((shared / "data" / folder).glob("time_series*.csv"))
     regions = list(epipress.read(*files, shared / "data" / "jhu" / "UID_ISO_FIPS_LookUp_Table.csv").values())
-    seconds, statuses = {}, {}
+    # Every model shares the cleaning, so it is done first and counted once.
+    start = time.process_time()
+    _ = [series.periods for region in regions for series in region.series.values()]
+    seconds, statuses = {"cleaning": time.process_time() - start}, {}
     for model in MODELS:
         start = time.process_time()
         statuses[model] = Counter(status(model, region) for region in regions)
-        seconds[model] = (time.process_time() - start) / len(regions)
-    total = sum(seconds.values())
+        seconds[model] = time.process_time() - start
     rows = [
         Measurement(
-            f"`{model}`: CPU time a region",
-            f"{seconds[model]:.3f} s ({seconds[model] / total:.0%} of the four); "
-            f"{statuses[model]['ok']} estimated, {statuses[model]['withheld']} withheld",
+            f"JHU, {vintage}: `{model}`, CPU time a region",
+            f"{seconds[model] / len(regions):.3f} s; {counts['ok']} estimated, {counts['withheld']} withheld",
         )
-        for model in MODELS
+        for model, counts in statuses.items()
     ]
-    what = f"The four together: CPU time a region, over {len(regions)} regions, cleaning included"
-    return [*rows, Measurement(what, f"{total:.3f} s", "", f"at most {MOST_SECONDS} s", total <= MOST_SECONDS)]
+    total = sum(seconds.values()) / len(regions)
+    what = f"JHU, {vintage}: the four together with cleaning, over {len(regions)} regions"
+    if most is None:
+        return [*rows, Measurement(what, f"{total:.3f} s")]
+    return [*rows, Measurement(what, f"{total:.3f} s", target=f"at most {most} s", met=total <= most)]
 
 
 def status(model: str, region: Region) -> str:

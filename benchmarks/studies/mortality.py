@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from epipress.models.mortality.options import MortalityOptions
-from epipress.models.mortality.report import project
-from epipress.models.mortality.states import split
 
 import epipress
 from benchmarks.measure import ROOT, Measurement
 from epipress.counts.regions import Dataset
 from epipress.plugin import Dates, Floats, Region, Withheld
 from epipress.simulate import reporting, simulate
+from models.mortality.options import MortalityOptions
+from models.mortality.report import project
+from models.mortality.states import split
 
 STUDY = ROOT / "content" / "studies" / "mortality.toml"
 ITALY_COLUMNS = {

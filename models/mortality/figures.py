@@ -64,10 +64,10 @@ def states_table(states: States, stages: Stages) -> Table:
         {
             "state": [names[row] for row in rows],
             "active": active[rows],
-            "background_rate": states.yearly_rates[rows],
-            "rate": rates[rows],
             "expected_deaths": expected[rows],
             "survivors": (active - expected)[rows],
+            "rate": rates[rows],
+            "background_rate": states.yearly_rates[rows],
         },
         {"active": "count", "background_rate": "percent", "rate": "percent", "survivors": "count"},
     )

@@ -13,5 +13,5 @@ class MortalityOptions(Options):
     """The published method does what the study did, flaws included."""
     start: date | None = None
     """The first day whose counts are used and shown. Unset, the last 42 reports are shown."""
-    window: int = Field(5, ge=2, le=5)
+    window: int = Field(default=5, ge=2, le=5)
     """How many of the latest errors are folded into the learnt error."""

@@ -26,7 +26,7 @@ def panels(periods: Periods, fit: Fit, shares: list[float], seed: int) -> list[C
         projection = Projection.draw(fit, rng, PANEL_DRAWS, share, dates[-1])
         lower, upper = np.quantile(projection.reports(rng, dates, days), [0.025, 0.975], axis=1) / days
         middle = np.median(projection.expected(dates, days), axis=1) / days
-        layers = [Band("range", dates, lower, upper), Line("model", dates, middle)]
+        layers: list[Band | Line | Points] = [Band("range", dates, lower, upper), Line("model", dates, middle)]
         charts.append(
             Chart(panel_name(share), [*layers, *observed], y_unit="count", words="fit", facts={"share": share})
         )
@@ -48,11 +48,11 @@ def scenario_chart(periods: Periods, fit: Fit, curves: Floats) -> Chart:
         ],
         y_unit="count",
         log_y=log_y,
-        y_range=(1 if log_y else 0, None),
+        y_range=((1 if lowest.min() < 1 else None) if log_y else 0, None),
         facts={"log_scale": log_y},
     )
 
 
 def _per_day(name: str, periods: Periods, which: slice) -> Points:
-    colour = "secondary" if name == "held_out" else "observed"
-    return Points(name, periods.dates[which], periods.counts[which] / periods.days[which], colour=colour)
+    per_day = periods.counts[which] / periods.days[which]
+    return Points(name, periods.dates[which], per_day, colour="secondary" if name == "held_out" else "observed")

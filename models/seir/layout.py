@@ -39,7 +39,9 @@ def short_table(dates: Dates, actual_new: Floats, actual_total: Floats, **projec
 
 def course_facts(course: Course, today: np.datetime64) -> dict[str, Any]:
     def dated(timing: Timing | None) -> dict[str, np.datetime64 | None] | None:
-        return timing and {key: None if day is None else today + day for key, day in asdict(timing).items()}
+        if timing is None:
+            return None
+        return {key: None if day is None else today + day for key, day in asdict(timing).items()}
 
     return {
         "direction": course.direction,

@@ -77,7 +77,9 @@ class Runs:
     def trend(self, days: int) -> Floats:
         """Reported cases, a ∫σE, by day and run, without the weekday pattern."""
         sigma, gamma = self._stage_rates
-        path = solve(self.start, self.beta(np.arange(days) + 0.5), sigma, gamma, self.window.population)
+        path = solve(
+            self.start, self.beta(np.arange(0.5, days, dtype=np.float64)), sigma, gamma, self.window.population
+        )
         return np.maximum(self.ascertainment * onsets(path), TINY)
 
     def expected(self, trend: Floats, ends: Ints, days: Ints) -> Floats:
@@ -95,7 +97,7 @@ class Runs:
     def _growth(self, times: Floats) -> Floats:
         position = np.minimum(times / self.window.length, 1) * (KNOTS - 1)
         weights = np.maximum(1 - np.abs(position[:, None] - np.arange(KNOTS)), 0)
-        return np.maximum(weights @ self.parameters[GROWTH], self.lowest_growth)
+        return np.asarray(np.maximum(weights @ self.parameters[GROWTH], self.lowest_growth))
 
 
 def stage_lengths(generation_mean: float, generation_sd: float | None, incubation: float | None) -> tuple[float, float]:

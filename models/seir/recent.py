@@ -50,7 +50,7 @@ def fit_recent(cases: Series, stop: int, population: float, stages: tuple[float,
     span = options.fit_days or max(SHORTEST_WINDOW, round(GENERATIONS * sum(stages)), REPORTS * periods.cadence)
     # Days before the first case are not part of the outbreak.
     begun = np.cumsum(periods.counts[:stop]) > 0
-    inside = np.flatnonzero(begun & (periods.dates[:stop] > periods.dates[stop - 1] - span)) if stop else []
+    inside = np.flatnonzero(begun & (periods.dates[:stop] > periods.dates[:stop][-1:] - span))
     reports = slice(inside[0] if len(inside) else stop, stop)
     dates, days, counts = periods.dates[reports], periods.days[reports], periods.counts[reports]
     if counts.sum() < FEWEST_CASES:

@@ -21,7 +21,8 @@ def solve(start: Floats, beta: Floats, sigma: Floats, gamma: Floats, population:
     def change(state: Floats) -> Floats:
         flows = per_person * state[:3]
         flows[0] *= state[2]
-        return TRANSFERS @ flows
+        changes: Floats = TRANSFERS @ flows
+        return changes
 
     steps = int(np.ceil(np.max(sigma + gamma + beta * start[:3].sum(axis=0) / population) / LONGEST_STEP))
     step = 1 / steps

@@ -114,6 +114,7 @@ def test_the_window_option_sets_how_many_errors_are_folded():
         (having(steady(), recovered=np.full(100, 1000)), {}, "none_active"),
         (having(steady(), recovered=np.repeat([0, 990, 0], [10, 50, 40])), {}, "stale"),
         (having(steady(), cases=np.r_[np.geomspace(50_000, 100, 40), np.full(60, 100)]), {}, "recoveries_missing"),
+        (having(steady(), deaths=np.r_[np.zeros(2), np.tile([0] * 9 + [100], 8), np.zeros(18)]), {}, "overdue"),
         (steady(deaths=200), {"method": "published"}, "mostly_closed"),
     ],
 )

@@ -110,6 +110,7 @@ def test_both_periods_stand_in_for_a_disease():
         (place([20, 30, 40]), {}, "too_few_reports"),
         (place(np.repeat([500, 0], 40)), {}, "stale"),
         (place(np.repeat([500, 0], 40)), {"method": "published"}, "stale"),
+        (place(np.r_[np.tile([0] * 13 + [900], 10), np.zeros(20)]), {}, "overdue"),
         (place(np.full(60, 100), population=6000), {}, "few_susceptible"),
         (place(np.full(60, 100), population=6000), {"method": "published"}, "few_susceptible"),
         (place(np.full(500, 400), population=1e6), {}, "reinfections"),
