@@ -15,6 +15,7 @@ from epipress.counts.series import SERIES_NAMES, Series
 from epipress.counts.sums import add_up
 
 FACTS = ("population", "death_rate")
+MOSTLY = 0.8
 
 
 @dataclass
@@ -52,9 +53,8 @@ class Tree:
         self.nodes = dict(sorted(nodes.items(), key=lambda item: (-len(item[0]), item[0])))
         self._ids = ids_of(place for place in nodes)
         self._parts: dict[Place, list[Place]] = defaultdict(list)
-        for place, node in self.nodes.items():
-            if not node.aggregate:
-                self._parts[place[:-1]].append(place)
+        for place in self.nodes:
+            self._parts[place[:-1]].append(place)
 
     def counts(self, day: np.datetime64 | None) -> dict[Place, Counts]:
         """Of each place that has any by `day`, children first. Its own row is the place, else its parts are summed."""
@@ -82,9 +82,12 @@ class Tree:
         for place, counts in found.items():
             node = self.nodes[place]
             population = node.fact("population", as_of)
-            if not population and len(counts.summed) and next(iter(counts.series)) in counts.summed:
+            if next(iter(counts.series)) in counts.summed:
                 parts = [populations[part] for part in self._named_parts(place, found)]
-                population = None if None in parts else sum(filter(None, parts))
+                covered = 0 if None in parts else sum(filter(None, parts))
+                # The counts of a few provinces are not those of the whole country's people.
+                if covered and (not population or covered < MOSTLY * population):
+                    population = covered
             populations[place] = population
             if any(self.nodes[place[:depth]].unassigned for depth in range(1, len(place) + 1)):
                 continue
@@ -105,12 +108,17 @@ class Tree:
         return Dataset(regions)
 
     def _named_parts(self, place: Place, found: Mapping[Place, Counts]) -> list[Place]:
-        return [part for part in self._parts[place] if part in found and not self.nodes[part].unassigned]
+        return [part for part in self._summands(place, found) if not self.nodes[part].unassigned]
+
+    def _summands(self, place: Place, found: Mapping[Place, Counts]) -> list[Place]:
+        """Aggregates would count their members twice, so one is used only where there is nothing else."""
+        parts = [part for part in self._parts[place] if part in found]
+        return [part for part in parts if not self.nodes[part].aggregate] or parts[:1]
 
     def _sum(self, place: Place, name: str, found: Mapping[Place, Counts]) -> tuple[Series | None, list[Note]]:
         children, pools = [], []
-        for part in self._parts[place]:
-            if part in found and name in found[part].series:
+        for part in self._summands(place, found):
+            if name in found[part].series:
                 node = self.nodes[part]
                 pooled = node.unassigned and any(history.has_totals for history in node.histories.get(name, ()))
                 (pools if pooled else children).append(found[part].series[name])

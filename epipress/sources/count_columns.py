@@ -4,29 +4,29 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from epipress.arrays import Floats
 from epipress.sources.cells import text_of
-from epipress.sources.log import Log, file_names, quote, some
+from epipress.sources.log import Log, quote, some
 from epipress.sources.numbers import is_missing, is_number
 from epipress.sources.spec import COUNT_ROLES
 from epipress.sources.spellings import looks_like_date
 from epipress.sources.table import Table
-from epipress.sources.tracks import Measure
+from epipress.sources.tracks import UNSAID, Measure
 from epipress.sources.vocabulary import (
     BOOKKEEPING,
     Kind,
-    Profile,
     count_and_place_in,
     count_in,
     is_date,
     names_a_quantity,
     role_of,
     series_in,
+    series_of,
     squash,
-    words,
 )
 
-UNSAID = ""
-"""The name of a measure whose header does not say what is counted."""
 MANY_REGIONS = 6
 
 
@@ -59,29 +59,32 @@ def find_counts(table: Table, free: list[int], has_places: bool, log: Log) -> li
         if (said := count_in(header := table.headers[column])) and _may_hold_counts(table, column)
     ]
     named = [each for each in plain if each.measure.name not in {UNSAID, *(one.measure.name for one in chosen)}]
-    if chosen or named:
-        found = chosen + _one_of_each(named, table, log)
-        _warn_of_unread(found, table, free, log)
-        return found
-    numeric = [
-        column for column in free if _holds_numbers(table, column) and not _is_bookkeeping(table.headers[column])
-    ]
+    if chosen:
+        return chosen + _one_of_each(named, table, log)
+    numeric = [c for c in free if _holds_numbers(table, c) and not _is_bookkeeping(table.headers[c])]
     if not has_places and not log.source.region:
-        labelled = any(_holds_labels(table, column) for column in free)
-        if wide := _by_series_and_region(table, numeric) or _by_region(table, numeric, labelled, log):
+        if wide := _by_series_and_region(table, numeric, named):
+            return wide
+        if not named and (wide := _by_region(table, numeric, any(_holds_labels(table, c) for c in free), log)):
             return wide
     if not plain:
         raise _no_counts(table, numeric, log)
-    return _one_of_each(plain, table, log)
+    found = _one_of_each(named or plain, table, log)
+    if named:
+        unread = set(numeric) - {each.column for each in plain if each.measure.name}
+        _warn_of_unread({each.measure.name for each in found}, [table.headers[c] for c in sorted(unread)], log)
+    return found
 
 
-def _warn_of_unread(found: list[CountColumn], table: Table, free: list[int], log: Log) -> None:
+def _warn_of_unread(read: set[str], unread: list[str], log: Log) -> None:
     """Such as "suspected cases", where no other column has cases."""
-    for name in [] if log.source.columns.keys() & set(COUNT_ROLES) else ["cases", "deaths"]:
-        headers = [table.headers[c] for c in free if series_in(table.headers[c]) == {name} and _holds_numbers(table, c)]
-        if headers and not any(each.measure.name == name for each in found):
-            option = quote(f"new_{name}={headers[0]}")
-            log.warn(f"no {name} were read. To read {some(headers, 3)}, give --column {option} or total_{name}.")
+    for name in sorted({"cases", "deaths"} - read):
+        headers = [header for header in unread if series_in(header) == {name}]
+        if name == "cases":
+            headers += [header for header in unread if count_in(header) or "deaths" not in read]
+        if headers:
+            option, listed = quote(f"new_{name}={headers[0]}"), some(dict.fromkeys(headers), 3)
+            log.warn(f"no {name} were read. To read {listed}, give --column {option} or total_{name}.")
 
 
 def _is_bookkeeping(header: str) -> bool:
@@ -107,7 +110,7 @@ def _holds_numbers(table: Table, column: int) -> bool:
 
 def _may_hold_counts(table: Table, column: int) -> bool:
     """A column that is named as a count and has anything in it is read, so that what is wrong in it gets said."""
-    return any(re.search(r"\d", text_of(cell)) for cell in table.sample(column))
+    return any(re.match(r"\W*\d", text_of(cell)) for cell in table.sample(column))
 
 
 def _one_of_each(columns: list[CountColumn], table: Table, log: Log) -> list[CountColumn]:
@@ -132,13 +135,19 @@ def _one_of_each(columns: list[CountColumn], table: Table, log: Log) -> list[Cou
     return kept
 
 
-def _by_series_and_region(table: Table, numeric: list[int]) -> list[CountColumn]:
+def _by_series_and_region(table: Table, numeric: list[int], plain: list[CountColumn]) -> list[CountColumn]:
+    """Beside plain "Cases", "Cases_X" may be any subset, and is a region only if there is a "Deaths_X" too."""
     found = []
     for column in numeric:
         if (said := count_and_place_in(table.headers[column])) and not said[2][:1].isdigit():
             name, kind, place = said
-            found.append(CountColumn(column, Measure(name, kind, f"the {kind or ''} {name}".replace("  ", " ")), place))
-    return found if len({each.place for each in found}) > 1 and 2 * len(found) > len(numeric) else []
+            found.append(CountColumn(column, Measure(name, kind, " ".join(filter(None, ["the", kind, name]))), place))
+    places = {each.place for each in found}
+    paired = len({(each.place, each.measure.name) for each in found}) > len(places)
+    if plain:
+        named = paired and len(places) > 1 and not any(str(place).islower() for place in places)
+        return [*found, *(replace(each, place="Total") for each in plain)] if named else []
+    return found if (paired or len(places) > 1) and 2 * len(found) > len(numeric) else []
 
 
 def _by_region(table: Table, numeric: list[int], labelled: bool, log: Log) -> list[CountColumn]:
@@ -160,7 +169,7 @@ def _by_region(table: Table, numeric: list[int], labelled: bool, log: Log) -> li
         return []
     if not log.source.series:
         log.warn(f"took each column as a region: {some(headers, 4)}. If they are not, name the counts with --column.")
-    measure = Measure(UNSAID, None, "the counts")
+    measure = Measure(UNSAID, None, "the counts", guessed=not log.source.series)
     return [CountColumn(column, measure, table.headers[column]) for column in numeric]
 
 
@@ -177,61 +186,17 @@ def _no_counts(table: Table, numeric: list[int], log: Log) -> Exception:
     )
 
 
-def find_series_column(table: Table, free: list[int], measures: list[Measure], log: Log) -> int | None:
-    """The column that says what each row counts, where the headers do not."""
-    unsaid = all(measure.name == UNSAID for measure in measures)
-    if not unsaid and (len(measures) > 1 or measures[0].name != "cases" or "cases" in " ".join(log.source.columns)):
-        return None
-    fallback = None
-    for column in free:
-        cells, _ = table.distinct(column)
-        said = {found[0] for cell in cells[:200] if (found := count_in(text_of(cell))) and found[0]}
-        headed = role_of(table.headers[column]) == "series"
-        if len(said) > 1 or (said and (headed or (unsaid and len(cells) == 1))):
-            return column
-        if headed and unsaid and fallback is None:
-            fallback = column
-    return fallback
-
-
-def measures_by_label(measure: Measure, labels: list[str], header: str, log: Log) -> dict[str, Measure]:
-    """What the rows with each label of the series column hold. Those of other things are left out."""
-    said = {label: found for label in labels if (found := count_in(label)) and found[0]}
-    if not said:
-        if len(labels) > 1:
-            example = quote(f"{header}={labels[0]}")
-            raise log.error(
-                f"{quote(header)} has several kinds of row: {some(labels)}. Keep one, as in --where {example}."
-            )
-        rate = {"rate", "prop", "proportion", "percent", "pct", "per"} & set(words(labels[0]))
-        if rate and not log.source.series:
-            raise log.error(f"{quote(labels[0])} under {quote(header)} is a rate, not a count. Give a file of counts.")
-        kind: Kind | None = "new" if "inc" in words(labels[0]) else "cumulative" if "cum" in words(labels[0]) else None
-        name = log.source.series or min(series_in(labels[0]) or [UNSAID])
-        return {labels[0]: replace(measure, name=name, kind=measure.kind or kind)}
-    if others := [label for label in labels if label not in said]:
-        log.warn(f"left out the rows with {some(others)} under {quote(header)}, which are not among the series read.")
-    return {
-        label: Measure(str(name), measure.kind or kind, f"{measure.label} for {quote(label)}")
-        for label, (name, kind) in said.items()
-    }
-
-
-def with_series(measure: Measure, table: Table, profile: Profile | None, log: Log) -> Measure:
-    """Where no header says what is counted, the source, the title or the file's name may."""
-    if measure.name != UNSAID:
-        return measure
-    file = file_names([log.source.path])[0]
-    spoken = series_in(file) or series_in(table.title)
-    if log.source.series or len(spoken) == 1:
-        return replace(measure, name=log.source.series or min(spoken))
-    if len(spoken) > 1:
-        raise log.error(
-            f"its name or title speaks of {' and '.join(sorted(spoken))}. "
-            f'Set series for this source, as in series = "{min(spoken)}".'
+def read_counts(table: Table, columns: list[int], log: Log) -> Floats:
+    numbers = table.numbers(columns, log)
+    fractions = np.abs(numbers - np.rint(numbers)) > 1e-6
+    if fractions.any():
+        row, column = np.unravel_index(fractions.argmax(), fractions.shape)
+        problem = (
+            f"{int(fractions.sum()):,} counts are not whole numbers, such as {numbers[row, column]:g} under "
+            f"{quote(table.headers[columns[column]])} in row {table.rows[row]}. Rates and averages mislead the models."
         )
-    if not (profile and profile.series):
-        log.warn(
-            'nothing says what is counted, so it is taken to be cases. If not, set series, as in series = "deaths".'
-        )
-    return replace(measure, name="cases")
+        said = log.source.series or chosen_counts(table, log) or any(series_of(table.headers[c]) for c in columns)
+        if not said and 2 * fractions.sum() > np.sum(numbers > 0):
+            raise log.error(f'{problem}\nGive a file of counts, or, to use these, set series = "cases".')
+        log.warn(problem)
+    return numbers

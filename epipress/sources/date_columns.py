@@ -8,9 +8,10 @@ import numpy as np
 from epipress.arrays import Dates
 from epipress.counts.names import UNASSIGNED, WHOLE, same
 from epipress.sources.cells import Cell, text_of
-from epipress.sources.dates import Calendar, read_calendar, read_days
+from epipress.sources.dates import read_calendar, read_days
 from epipress.sources.log import Log, quote, some
 from epipress.sources.numbers import is_missing, is_number
+from epipress.sources.spans import Calendar
 from epipress.sources.spellings import is_date_number, looks_like_date
 from epipress.sources.table import Table
 from epipress.sources.vocabulary import count_in, is_date, role_of, squash, words
@@ -33,17 +34,26 @@ def find_date_columns(table: Table, log: Log) -> dict[str, int]:
     if "date" in named:
         return {"year": named["year"], ("week" if _all_small(table, named["date"]) else "date"): named["date"]}
     if "week" not in named:
-        if {"year", "month", "day"} <= found.keys() and _all_small(table, found["day"]) and not log.source.date_format:
+        column = _date_column(table, log)
+        if {"year", "month", "day"} <= found.keys() and _is_day_of(table, found["day"], column):
             return {part: found[part] for part in ("year", "month", "day")}
-        if (column := _date_column(table, log)) is not None:
-            undated = "year" in found and not any(
-                re.search(r"\d{4}|\d+\D+\d+\D+\d", text_of(c)) for c in table.sample(column)
-            )
-            return {"date": column} | ({"year": found["year"]} if undated else {})
+        has_periods = "week" in found or {"year", "month"} <= found.keys()
+        if column is not None and not (has_periods and ABOUT_THE_FILE.search(squash(table.headers[column]))):
+            whole = any(re.search(r"\d{4}|\d+\D+\d+\D+\d", text_of(cell)) for cell in table.sample(column))
+            return {"date": column} | ({"year": found["year"]} if "year" in found and not whole else {})
     if "week" in found:
         with_year = "year" in found and all(len(re.findall(r"\d", text_of(c))) < 5 for c in table.sample(found["week"]))
         return {part: found[part] for part in (("year", "week") if with_year else ("week",))}
     return {part: found[part] for part in ("year", "month")} if {"year", "month"} <= found.keys() else {}
+
+
+def _is_day_of(table: Table, day: int, date: int | None) -> bool:
+    """Day, month and year columns leave no doubt of the order, but "day" may also count from the outbreak's start."""
+    rows = range(0, len(table.rows), len(table.rows) // 20 + 1)
+    return _all_small(table, day) and (
+        date is None
+        or all(re.search(rf"(?<!\d)0?{re.escape(table.text(row, day))}(?!\d)", table.text(row, date)) for row in rows)
+    )
 
 
 def _all_small(table: Table, column: int) -> bool:
@@ -53,8 +63,10 @@ def _all_small(table: Table, column: int) -> bool:
 def _date_column(table: Table, log: Log) -> int | None:
     def holds_dates(column: int) -> bool:
         header, cells = table.headers[column], table.sample(column)
-        if role_of(header) in ("population", "death_rate") or (
-            count_in(header) and not looks_like_date(cells[0] if cells else "")
+        if (
+            role_of(header) in ("population", "death_rate")
+            or squash(header) == "season"
+            or (count_in(header) and not looks_like_date(cells[0] if cells else ""))
         ):
             return False
         numbers_too = is_date(header) or role_of(header) in ("day", "as_of") or "week" in squash(header)

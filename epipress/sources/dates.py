@@ -1,14 +1,14 @@
 """A column of dates. Their format is settled over the whole column, never row by row."""
 
 import re
-from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 import numpy as np
 
 from epipress.arrays import Dates, Ints
-from epipress.sources import limits, spellings
+from epipress.sources import spellings
 from epipress.sources.log import Log, quote
+from epipress.sources.spans import Calendar, check_span, periods_of
 from epipress.sources.spellings import MONTHS, date_parts, date_text
 from epipress.sources.vocabulary import remembered, squash
 from epipress.sources.weeks import Refuse, week_ends, years_of
@@ -17,17 +17,7 @@ ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 NO_YEAR = 4
 """Stands in for a missing year. It is a leap year, so 29 February fits."""
 SERIAL_ZERO = date(1899, 12, 30)
-SUSPECT_GAP, MISTYPED_GAP = 300, 5 * 365
 NOT_A_DATE = 'is not a date. Correct it, or set date_format for this source, as in date_format = "%d/%m/%Y".'
-
-
-@dataclass(frozen=True, eq=False)
-class Calendar:
-    ends: Dates
-    """The last day of each period."""
-    days: Ints
-    """Each period's length, going by the dates alone."""
-    description: str
 
 
 def read_calendar(texts: list[str], which: Ints, rows: Ints, header: str, in_sequence: bool, log: Log) -> Calendar:
@@ -56,8 +46,8 @@ def read_calendar(texts: list[str], which: Ints, rows: Ints, header: str, in_seq
         ends = np.array(days, "datetime64[D]")[which]
         if any(day.year == NO_YEAR for day in days):
             ends = _with_years(ends, in_sequence, refuse, log)
-        calendar = _periods(ends, said, description)
-    _check_span(calendar.ends, refuse, log)
+        calendar = periods_of(ends, said, description)
+    check_span(calendar.ends, refuse, log)
     return calendar
 
 
@@ -212,51 +202,3 @@ def _with_years(days: Dates, in_sequence: bool, refuse: Refuse, log: Log) -> Dat
     for position in np.flatnonzero(dated.astype("datetime64[M]") != months):
         raise refuse(int(position), f"is not a date in {years[position]}. Check year for this source.")
     return dated
-
-
-def _periods(dates: Dates, header: str, description: str) -> Calendar:
-    """Dates that are all a week or a month apart stand for weeks or months."""
-    distinct = np.unique(dates)
-    gaps = np.diff(distinct).astype(np.int64)
-    if (
-        len(gaps)
-        and gaps.min() <= 31
-        and ((distinct == distinct.astype("M8[M]")).all() or (distinct + 1 == (distinct + 1).astype("M8[M]")).all())
-    ):
-        months = dates.astype("datetime64[M]")
-        ends = (months + 1).astype("datetime64[D]") - 1
-        return Calendar(ends, (ends - months).astype(np.int64) + 1, f"{description}, months")
-    starts = bool(re.search("start|begin|commenc|weekof", header))
-    side = "starting" if starts else "ending"
-    if len(gaps) > 2 and np.median(gaps) == 7 and gaps.min() >= 4 and (gaps % 7).any():
-        # A holiday moves a weekly report by a day or two.
-        lengths = np.append(7, np.where(gaps <= 10, gaps, 7))[np.searchsorted(distinct, dates)]
-        return Calendar(dates + 6 * starts, lengths, f"{description}, about a week {side} on each date")
-    step = int(np.gcd.reduce(gaps)) if len(gaps) else 0
-    weekly = step % 7 == 0 and (step == 7 or "week" in header)
-    length = 7 if weekly else 14 if step == 14 and len(gaps) > 1 else 1
-    if length > 1:
-        description += f", {length}-day periods {side} on each date"
-    return Calendar(dates + (length - 1) * starts, np.full(len(dates), length), description)
-
-
-def _check_span(dates: Dates, refuse: Refuse, log: Log) -> None:
-    """A few dates far from all the others are most likely mistyped."""
-    distinct = np.unique(dates)
-    gaps = np.diff(distinct).astype(np.int64)
-    if not len(gaps):
-        return
-    widest = int(gaps.argmax())
-    before, after = widest + 1, len(gaps) - widest
-    stray = int(np.argmax(dates == distinct[widest + (after <= before)]))
-    apart = min(before, after) <= 3 and gaps[widest] > 10 * np.sort(gaps)[(len(gaps) - 1) // 2]
-    if gaps.sum() > limits.MOST_YEARS * 365.25:
-        raise refuse(
-            stray,
-            f"makes the dates run from {distinct[0]} to {distinct[-1]}, over the limit of {limits.MOST_YEARS} years. "
-            "Check its year.",
-        )
-    if apart and gaps[widest] > MISTYPED_GAP:
-        raise refuse(stray, f"is {gaps[widest] // 365} years from the other dates. Correct its year, or remove it.")
-    if apart and gaps[widest] > SUSPECT_GAP:
-        log.warnings.append(str(refuse(stray, f"is {gaps[widest]:,} days from the other dates. Check its year.")))

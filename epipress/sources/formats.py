@@ -42,6 +42,11 @@ def read_rows(data: bytes, log: Log) -> Iterator[Row]:
             raise log.error(message)
     if re.match(r'\[\s*[\[{\]]|\{\s*["}]', opening):
         return _json_rows(stream.read(), log)
+    if (
+        len(data) > limits.MOST_CELLS
+        and data.count(b"\n") + max(data.count(mark.encode()) for mark in DELIMITERS) > limits.MOST_CELLS
+    ):
+        raise too_many_cells(log)
     return _delimited_rows(stream, encoding, log)
 
 

@@ -66,6 +66,8 @@ def settle_kinds(tracks: Sequence[Track], profile: Profile | None, log: Log) -> 
     for track in tracks:
         if track.measure.name in SERIES_NAMES:
             grouped[track.measure].append(track)
+    for measure in (measure for measure in grouped if measure.guessed):
+        _check_alike(grouped[measure], log)
     steps = {measure: steps_of(its) for measure, its in grouped.items()}
     found = {measure: _kind(measure, steps, profile, log) for measure in grouped}
     kinds, inferred = {}, []
@@ -86,6 +88,10 @@ def settle_kinds(tracks: Sequence[Track], profile: Profile | None, log: Log) -> 
             log.warn(
                 f"took {measure.label} as cumulative, but {steps[measure]}. If they are new, {_remedy(measure, False)}."
             )
+        elif not kinds[measure] and steps[measure].rises >= 100 and steps[measure].falling < 0.01:
+            log.warn(
+                f"took {measure.label} as new, but {steps[measure]}. If they are totals, {_remedy(measure, True)}."
+            )
     if inferred:
         taken = ", ".join(f"{each.label} as {'cumulative' if kinds[each] else 'new'}" for each in inferred)
         log.warn(
@@ -94,12 +100,27 @@ def settle_kinds(tracks: Sequence[Track], profile: Profile | None, log: Log) -> 
     return kinds
 
 
+def _check_alike(tracks: Sequence[Track], log: Log) -> None:
+    """Regions' columns are all of one kind. A mixture is a table of quantities with unfamiliar names."""
+    steps = {track.place[-1]: steps_of([track]) for track in tracks}
+    totals = [name for name, its in steps.items() if its.rises >= 2 * FEWEST_RISES and not its.falls]
+    noisy = [name for name, its in steps.items() if its.falls >= FEWEST_RISES and 0.3 <= its.falling <= 0.7]
+    if totals and noisy:
+        raise log.error(
+            f"{quote(totals[0])} only rises while {quote(noisy[0])} goes up and down, so the columns do not look like "
+            f"regions. Name the counts, as in --column {quote(f'total_cases={totals[0]}')}.\n"
+            'If each column is a region, set series = "cases" for this source.'
+        )
+
+
 def _kind(measure: Measure, steps: dict[Measure, Steps], profile: Profile | None, log: Log) -> tuple[bool, str] | None:
     own = steps[measure]
     if measure.chosen:
         return measure.kind != "new", "as set"
     partners = {other.kind for other in steps if other.name == measure.name and other != measure}
-    if log.source.cumulative is not None and not (measure.kind in ("new", "cumulative") and partners):
+    # The key is for the columns that are in doubt, and overrules a plain header only if there are none.
+    in_doubt = [other for other in steps if other.kind in (None, "total")]
+    if log.source.cumulative is not None and (measure in in_doubt or not (in_doubt or partners)):
         return log.source.cumulative, "as set"
     if measure.kind in ("new", "cumulative"):
         return measure.kind == "cumulative", "as the header says"
@@ -111,8 +132,10 @@ def _kind(measure: Measure, steps: dict[Measure, Steps], profile: Profile | None
         return profile.cumulative, f"as in {profile.name} files"
     if not own.cumulative and ("cumulative" in partners or (measure.kind is None and "total" in partners)):
         return False, "beside a column of totals"
-    if measure.kind == "total" and (own.cumulative or "new" in partners or own.falling < 0.2 or own.falls < 3):
+    if measure.kind == "total" and (own.cumulative or "new" in partners or own.falls < 3):
         return True, "as the header says"
+    if measure.kind == "total" and (own.falling < 0.2 or own.zeros_for_blanks):
+        return True, f"inferred: {own}"
     return None if own.cumulative is None else (own.cumulative, f"inferred: {own}")
 
 

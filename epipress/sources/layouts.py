@@ -1,24 +1,28 @@
 """From a table in any layout to tracks: long, wide by date, by region or by series and region, or a side table."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from epipress.arrays import Floats, Ints
 from epipress.counts.names import Place
-from epipress.sources import count_columns, date_columns, limits
+from epipress.sources import count_columns, date_columns, limits, series_names
 from epipress.sources.cells import text_of
-from epipress.sources.count_columns import UNSAID, CountColumn
-from epipress.sources.dates import Calendar
+from epipress.sources.duplicates import one_report_a_date
 from epipress.sources.facts import find_fact_columns, read_fact
 from epipress.sources.log import Log, quote, some
 from epipress.sources.numbers import is_number
 from epipress.sources.place_columns import Namer, PlaceColumns, codes_of_places, find_place_columns, places_of_rows
+from epipress.sources.spans import Calendar
 from epipress.sources.table import Table
-from epipress.sources.tracks import UNDATED, Measure, Track, one_report_a_date
-from epipress.sources.vocabulary import Profile, count_in
+from epipress.sources.tracks import UNDATED, UNSAID, Measure, Track
+from epipress.sources.vocabulary import Profile, series_of
+
+TrackMaker = Callable[[Place, Measure, Floats, Ints], Track]
+"""Makes a track from some rows of a column of numbers."""
 
 
 @dataclass
@@ -53,102 +57,85 @@ class Layout:
         return [column for column in range(len(self.table.headers)) if column not in self.used]
 
     def _by_row(self, dates: dict[str, int]) -> tuple[str, list[Track]]:
-        log = self.log
-        self.used |= set(dates.values())
-        version = self.table.with_role("as_of")
-        version = None if version in self.used else version
+        log, version = self.log, self.table.with_role("as_of")
+        version = None if version in dates.values() else version
         facts = find_fact_columns(self.table, False, log)
-        self.used |= {*facts.values(), *([] if version is None else [version])}
-        chosen = {each.column for each in count_columns.chosen_counts(self.table, log)}
-        where = self._place_columns(chosen)
+        self.used |= {*dates.values(), *facts.values(), *([] if version is None else [version])}
+        where = self._place_columns({each.column for each in count_columns.chosen_counts(self.table, log)})
         counts = count_columns.find_counts(self.table, self._free(), bool(where.names), log)
         columns = [each.column for each in counts]
         self.used |= set(columns)
         self.table = date_columns.dated_rows(self.table, dates, columns, log)
-        labels, label_of, measures = self._measures([each.measure for each in counts])
-        table = self.table
+        label_of, meanings = self._meanings([each.measure for each in counts])
+        numbers = count_columns.read_counts(self.table, columns, log)
 
-        wide = counts[0].place is not None
-        places, which = (
-            places_of_rows(table, where, self.namer) if not wide else ([], np.zeros(len(table.rows), np.int64))
-        )
-        headed = self.namer.places([[each.place or ""] for each in counts]) if wide else []
-        self.codes = {} if wide else codes_of_places(table, where.codes, places, which)
+        if counts[0].place is not None:
+            places = self.namer.places([[str(each.place)] for each in counts])
+            log.understood["Regions from"] = f"the headers, such as {quote(self.table.headers[columns[0]])}"
+            track = self._dater(dates, version, len(set(places)), in_sequence=True)
+            shape = "region" if counts[0].measure.name == UNSAID else "series and region"
+            return f"a column for each {shape}", [
+                track(place, meanings[label_of[rows[0]]][count.measure], values, rows)
+                for rows in _groups(label_of)
+                for place, count, values in zip(places, counts, numbers.T, strict=True)
+            ]
+
+        if not where.names and not log.source.region:
+            count_columns.warn_of_labels(self.table, self._free(), log)
+        places, which = self._places(where)
         # Dates can be followed from year to year unless each region starts them again.
-        in_sequence = len(places) <= 1 or np.count_nonzero(np.diff(which)) > 2 * len(places)
-        calendar = date_columns.calendar_of_rows(table, dates, bool(in_sequence), log)
-        self._describe(
-            calendar, " and ".join(quote(table.headers[c]) for c in dates.values()), len(places) + len(set(headed))
-        )
-        issued = None if version is None else date_columns.versions(table, version, log)
-        if wide:
-            log.understood["Regions from"] = f"the headers, such as {quote(table.headers[columns[-1]])}"
-        elif not where.names and not log.source.region:
-            count_columns.warn_of_labels(table, self._free(), log)
+        in_sequence = len(places) == 1 or int(np.count_nonzero(np.diff(which))) > 2 * len(places)
+        track = self._dater(dates, version, len(places), in_sequence)
+        tracks = [
+            track(places[which[rows[0]]], meanings[label_of[rows[0]]][count.measure], values, rows)
+            for rows in _groups(which * len(meanings) + label_of)
+            for count, values in zip(counts, numbers.T, strict=True)
+        ]
+        for name, column in facts.items():
+            values, measure = read_fact(self.table, name, column, log), Measure(name, None, name)
+            for rows in _groups(which):
+                tracks.append(track(places[which[rows[0]]], measure, values, rows[label_of[rows] == label_of[rows[0]]]))
+        return "long", tracks
+
+    def _dater(self, columns: dict[str, int], version: int | None, regions: int, in_sequence: bool) -> TrackMaker:
+        calendar = date_columns.calendar_of_rows(self.table, columns, in_sequence, self.log)
+        self._describe(calendar, " and ".join(quote(self.table.headers[each]) for each in columns.values()), regions)
+        issued = None if version is None else date_columns.versions(self.table, version, self.log)
 
         def track(place: Place, measure: Measure, values: Floats, rows: Ints) -> Track:
             versions = None if issued is None else issued[rows]
             return Track(place, measure, calendar.ends[rows], calendar.days[rows], values[rows], rows, versions)
 
-        numbers = self._counts(columns)
-        figures = {} if wide else {name: read_fact(table, name, column, log) for name, column in facts.items()}
-        tracks = []
-        for rows in _groups(which * len(labels) + label_of):
-            label = labels[label_of[rows[0]]]
-            for index, count in enumerate(counts):
-                place = headed[index] if wide else places[which[rows[0]]]
-                tracks.append(track(place, measures[count.measure][label], numbers[:, index], rows))
-        for rows in _groups(which) if figures else ():
-            if len(labels) > 1:
-                rows = rows[label_of[rows] == label_of[rows[0]]]
-            tracks += [
-                track(places[which[rows[0]]], Measure(name, None, name), figures[name], rows) for name in figures
-            ]
-        return _shape(counts), tracks
+        return track
 
     def _by_date(self, columns: list[int]) -> list[Track]:
-        log = self.log
-        facts = find_fact_columns(self.table, False, log)
+        facts = find_fact_columns(self.table, False, self.log)
         self.used |= {*columns, *facts.values()}
         self.table = _without_notes(self.table, columns)
         unsaid = Measure(UNSAID, None, "the counts")
-        labels, label_of, measures = self._measures([unsaid])
-        table, where = self.table, self._place_columns(set(), or_first_text=True)
-        places, which = places_of_rows(table, where, self.namer)
-        self.codes = codes_of_places(table, where.codes, places, which)
-        calendar = date_columns.calendar_of_headers(table, columns, log)
+        label_of, meanings = self._meanings([unsaid])
+        places, which = self._places(self._place_columns(set(), or_first_text=True))
+        calendar = date_columns.calendar_of_headers(self.table, columns, self.log)
         self._describe(calendar, "the headers", len(places))
-        numbers = self._counts(columns)
+        numbers = count_columns.read_counts(self.table, columns, self.log)
+        rows = np.broadcast_to(np.arange(len(numbers))[:, None], numbers.shape)
         tracks = [
-            Track(
-                places[which[row]],
-                measures[unsaid][labels[label]],
-                calendar.ends,
-                calendar.days,
-                numbers[row],
-                np.broadcast_to(row, len(columns)),
-            )
-            for row, label in enumerate(label_of)
+            Track(places[place], meanings[label][unsaid], calendar.ends, calendar.days, values, row)
+            for place, label, values, row in zip(which, label_of, numbers, rows, strict=True)
         ]
-        return tracks + list(self._undated(facts, places, which, np.flatnonzero(label_of == label_of[0])))
+        return [*tracks, *self._undated(facts, places, which, np.flatnonzero(label_of == label_of[0]))]
 
     def _side_table(self) -> list[Track]:
-        log = self.log
-        facts = find_fact_columns(self.table, True, log)
-        if (
-            not facts
-            or count_columns.chosen_counts(self.table, log)
-            or any((count_in(h) or [None])[0] for h in self.table.headers)
-        ):
+        table, log = self.table, self.log
+        facts = find_fact_columns(table, True, log)
+        if not facts or count_columns.chosen_counts(table, log) or any(map(series_of, table.headers)):
             raise log.error(
-                f"no column holds dates, and no header is one. The headers are {some(self.table.headers, 12)}.\n"
+                f"no column holds dates, and no header is one. The headers are {some(table.headers, 12)}.\n"
                 'Name the column with --column "date=HEADER". For a side table, name population or death_rate instead.'
             )
         self.used |= set(facts.values())
-        self.table = _without_notes(self.table, list(facts.values()))
-        where = self._place_columns(set(), or_first_text=True)
-        places, which = places_of_rows(self.table, where, self.namer)
-        self.codes = codes_of_places(self.table, where.codes, places, which)
+        self.table = _without_notes(table, list(facts.values()))
+        places, which = self._places(self._place_columns(set(), or_first_text=True))
         return list(self._undated(facts, places, which, np.arange(len(which))))
 
     def _undated(self, facts: dict[str, int], places: list[Place], which: Ints, rows: Ints) -> Iterator[Track]:
@@ -170,45 +157,26 @@ class Layout:
                 self.log.understood[topic] = between.join(quote(table.headers[column]) for column in columns)
         return where
 
-    def _measures(self, measures: list[Measure]) -> tuple[list[str], Ints, dict[Measure, dict[str, Measure]]]:
-        """The labels of the series column, which of them each row has, and what each measure is under each."""
+    def _places(self, where: PlaceColumns) -> tuple[list[Place], Ints]:
+        places, which = places_of_rows(self.table, where, self.namer)
+        self.codes = codes_of_places(self.table, where.codes, places, which)
+        return places, which
+
+    def _meanings(self, measures: list[Measure]) -> tuple[Ints, list[dict[Measure, Measure]]]:
+        """Which label of the series column each row has, and what each measure is under each label."""
         log, measures = self.log, list(dict.fromkeys(measures))
-        column = count_columns.find_series_column(self.table, self._free(), measures, log)
-        meanings = {measure: {"": measure} for measure in measures}
+        column = series_names.find_series_column(self.table, self._free(), measures, log)
+        by_label = {each: {"": each} for each in measures}
         if column is not None:
             self.used.add(column)
             cells, which = self.table.distinct(column)
             texts, header = [text_of(cell) for cell in cells], self.table.headers[column]
-            meanings = {
-                each: count_columns.measures_by_label(each, sorted(set(texts)), header, log) for each in measures
-            }
-            self.table = self.table.keep(np.array([text in meanings[measures[0]] for text in texts])[which])
-        combinations, label_of = self.table.combinations([] if column is None else [column])
-        named = {
-            measure: {
-                label: count_columns.with_series(each, self.table, self.profile, log) for label, each in its.items()
-            }
-            for measure, its in meanings.items()
-        }
-        return ["".join(combination) for combination in combinations], label_of, named
-
-    def _counts(self, columns: list[int]) -> Floats:
-        numbers = self.table.numbers(columns, self.log)
-        fractions = np.abs(numbers - np.rint(numbers)) > 1e-6
-        if fractions.any():
-            row, column = np.unravel_index(fractions.argmax(), fractions.shape)
-            header, source = self.table.headers[columns[column]], self.log.source
-            problem = (
-                f"{int(fractions.sum()):,} counts are not whole numbers, such as {numbers[row, column]:g} under "
-                f"{quote(header)} in row {self.table.rows[row]}. Rates and averages make the intervals wrong."
-            )
-            said = source.series or any((count_in(self.table.headers[c]) or [None])[0] for c in columns)
-            if 2 * fractions.sum() > np.sum(numbers > 0) and not (
-                said or count_columns.chosen_counts(self.table, self.log)
-            ):
-                raise self.log.error(f'{problem}\nGive a file of counts, or, to use these, set series = "cases".')
-            self.log.warn(problem)
-        return numbers
+            for each in measures:
+                by_label[each] = series_names.measures_by_label(each, sorted(set(texts)), header, log)
+            self.table = self.table.keep(np.array([text in by_label[measures[0]] for text in texts])[which])
+        labels, label_of = self.table.combinations([] if column is None else [column])
+        named = partial(series_names.with_series, table=self.table, profile=self.profile, log=log)
+        return label_of, [{each: named(by_label[each]["".join(label)]) for each in measures} for label in labels]
 
     def _describe(self, calendar: Calendar, origin: str, regions: int) -> None:
         span = int((calendar.ends.max() - calendar.ends.min()).astype(np.int64)) + 1
@@ -224,12 +192,6 @@ def _groups(keys: Ints) -> list[Ints]:
     """The rows that share each key."""
     order = np.argsort(keys, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)
-
-
-def _shape(counts: list[CountColumn]) -> str:
-    if counts[0].place is None:
-        return "long"
-    return "a column for each region" if counts[0].measure.name == UNSAID else "a column for each series and region"
 
 
 def _without_notes(table: Table, columns: list[int]) -> Table:

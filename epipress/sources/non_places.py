@@ -65,7 +65,7 @@ def _mark_sum_of_the_rest(family: list[Node], parent: Place, log: Log) -> None:
     others = [series for other, history in members if other is not node and (series := history.on(None))]
     rest = sum(np.append(0, each.total)[np.searchsorted(each.dates, largest.dates, side="right")] for each in others)
     namesake = same(node.name) in map(same, parent[-1:])
-    slack = 0.1 if namesake else 0.02 if len(others) >= ENOUGH_PARTS else 0
+    slack = 0.1 if namesake else 0.02 if sum(each.total[-1] > 0 for each in others) >= ENOUGH_PARTS else 0
     mismatch = np.abs(np.diff(rest - largest.total, prepend=0)).sum()
     if len(np.unique(largest.new[1:])) < 4 or mismatch > slack * np.abs(largest.new).sum():
         return

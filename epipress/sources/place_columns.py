@@ -75,35 +75,46 @@ def _nested(table: Table, by_level: Mapping[int, list[int]]) -> tuple[list[int],
     """The columns of names, each within the one before, and those that only give them again as codes."""
     names: list[int] = []
     spare = []
-
-    def places(columns: list[int]) -> int:
-        return len(table.combinations(columns)[0])
-
     for level in sorted(by_level):
-        for column in sorted(by_level[level], key=lambda each: (places([each]), _holds_codes(table, each))):
-            if not names or places([*names, column]) > places(names):
-                # Names that occur within one column only, as countries do in continents, need no parent.
-                names = [name for name in names if not _only_groups(table, name)] + [column]
-            elif places([column]) < places(names[-1:]) or _only_groups(table, column):
-                continue
-            elif names[-1] not in by_level[level] and level != ANY_LEVEL:
+        for column in sorted(by_level[level], key=lambda each: (table.variety([each]), _holds_codes(table, each))):
+            divides = table.variety([*names, column]) > table.variety(names)
+            if not names:
                 names.append(column)
-            elif all(row[-1] in row[:-1] for row in table.combinations([*names, column])[0]):
+            elif level == ANY_LEVEL and (position := _position_as_parent(table, names, column, divides)) is not None:
+                names.insert(position, column)
+            elif divides or (names[-1] not in by_level[level] and level != ANY_LEVEL):
+                names = [name for name in names if not _holds_continents(table, name)] + [column]
+            elif table.variety([column]) < table.variety(names[-1:]) or _repeats(table, names, column):
                 continue
             elif _holds_codes(table, column):
                 spare.append(column)
             elif _holds_codes(table, names[-1]) and "name" in squash(table.headers[column]):
                 spare.append(names.pop())
                 names.append(column)
-            elif level_of(table.headers[names[-1]]) == 0 and level == ANY_LEVEL:
+            elif (
+                level_of(table.headers[names[-1]]) == 0 and level == ANY_LEVEL and not _holds_continents(table, column)
+            ):
                 names.append(column)
     return names, spare
 
 
-def _only_groups(table: Table, column: int) -> bool:
-    return level_of(table.headers[column]) == ANY_LEVEL and all(
-        GROUP.fullmatch(same(text_of(cell))) for cell in table.sample(column)
-    )
+def _position_as_parent(table: Table, names: list[int], column: int, divides: bool) -> int | None:
+    """A "region" holds districts and perhaps states, but is not made the parent of countries."""
+    if "region" not in squash(table.headers[column]) or _repeats(table, names, column):
+        return None
+    for position, name in enumerate(names):
+        level, fewer = level_of(table.headers[name]), table.variety([column]) < table.variety([name])
+        if level in (2, 3) or (level == 1 and (column < name if divides else fewer)):
+            return position
+    return None
+
+
+def _repeats(table: Table, names: list[int], column: int) -> bool:
+    return all(row[-1] in row[:-1] for row in table.combinations([*names, column])[0])
+
+
+def _holds_continents(table: Table, column: int) -> bool:
+    return all(GROUP.fullmatch(same(text_of(cell))) for cell in table.sample(column))
 
 
 @dataclass
@@ -118,6 +129,11 @@ class Namer:
     named_as_parent: bool = False
 
     def places(self, rows: Sequence[Sequence[str]], chained: bool = False) -> list[Place]:
+        if len(rows) > limits.MOST_REGIONS:
+            raise self.log.error(
+                f"it has {len(rows):,} regions, over the limit of {limits.MOST_REGIONS:,}. "
+                "Check which column holds the region, or keep some rows with --where."
+            )
         source = self.log.source
         renamed = {text: self._renamed(tidy(text)) for row in rows for text in row}
         spellings: dict[str, str] = {}
@@ -138,11 +154,6 @@ class Namer:
             for text in row:
                 if same(text) in self.aliases and (name := spellings[same(renamed[text])]) in path:
                     self.former[places[-1][: path.index(name) + 1]].add(tidy(text))
-        if len(set(places)) > limits.MOST_REGIONS:
-            raise self.log.error(
-                f"it has {len(set(places)):,} regions, over the limit of {limits.MOST_REGIONS:,}. "
-                "Check which column holds the region, or keep some rows with --where."
-            )
         return places
 
     def _renamed(self, name: str) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 from epipress.counts.history import History
 from epipress.counts.names import Place
 from epipress.counts.tree import FACTS, Node
+from epipress.sources.blanks import fill_blanks
 from epipress.sources.formats import read_rows
 from epipress.sources.kinds import settle_kinds
 from epipress.sources.layouts import Layout
@@ -57,31 +58,13 @@ def read_table(table: Table, label: str, aliases: Mapping[str, str], log: Log) -
         tracks = namesake_of_parent(tracks, log)
     cumulative = settle_kinds(tracks, profile, log)
     _refuse_rolling_sums(tracks, cumulative, log)
+    tracks = fill_blanks(tracks, cumulative, log)
 
     reading = Reading(log)
-    pairs: dict[tuple[Place, str], dict[bool, Track]] = defaultdict(dict)
-    # Of two columns of one kind, the one whose header says so comes last, and wins.
-    for track in sorted(
-        tracks,
-        key=lambda track: (
-            track.measure.chosen,
-            track.measure.kind not in (None, "total"),
-            track.measure.kind is not None,
-        ),
-    ):
+    for track in tracks:
         if track.measure.name in FACTS:
             reading.node(track.place).facts[track.measure.name] = track.dates, track.values
-            continue
-        pair, kind = pairs[track.place, track.measure.name], cumulative[track.measure]
-        if kind in pair:
-            rival = pair[kind].measure
-            if rival.kind == track.measure.kind:
-                raise log.error(
-                    f"{rival.label} and {track.measure.label} are both {rival.name}. Keep one with --where."
-                )
-            log.warn(f"{rival.label} and {track.measure.label} look like one kind of count. Only the second is read.")
-        pair[kind] = track
-    for (place, name), pair in pairs.items():
+    for (place, name), pair in _paired(tracks, cumulative, log).items():
         reading.node(place).histories[name] = [_history(name, label, pair.get(False), pair.get(True))]
     for place in () if reading.has_counts else layout.codes:
         reading.node(place)
@@ -104,6 +87,26 @@ def _refuse_rolling_sums(tracks: list[Track], cumulative: Mapping[Measure, bool]
                 f"{track.measure.label} speaks of weeks but is given day after day, so it looks like a rolling sum. "
                 f'Name a column of daily counts or of totals, as in --column "new_{track.measure.name}=HEADER".'
             )
+
+
+def _paired(
+    tracks: list[Track], cumulative: Mapping[Measure, bool], log: Log
+) -> dict[tuple[Place, str], dict[bool, Track]]:
+    """Each series' new counts and totals. Of two columns of one kind, the one with the plainer header wins."""
+
+    def certainty(track: Track) -> tuple[bool, int]:
+        return track.measure.chosen, {None: 0, "total": 1}.get(track.measure.kind, 2)
+
+    pairs: dict[tuple[Place, str], dict[bool, Track]] = defaultdict(dict)
+    for track in sorted((track for track in tracks if track.measure in cumulative), key=certainty):
+        measure, pair = track.measure, pairs[track.place, track.measure.name]
+        if rival := pair.get(cumulative[measure]):
+            both = f"{rival.measure.label} and {measure.label}"
+            if certainty(rival) == certainty(track):
+                raise log.error(f"{both} are both {measure.name} of one kind. Keep one, with --where or --column.")
+            log.warn(f"{both} look like one kind of count. Only the second is read.")
+        pair[cumulative[measure]] = track
+    return pairs
 
 
 def _history(name: str, label: str, new: Track | None, total: Track | None) -> History:

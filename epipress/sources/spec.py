@@ -11,7 +11,12 @@ from epipress.schema import Options
 SERIES = ("cases", "deaths", "recovered", "tests")
 COUNT_ROLES = tuple(f"{prefix}{series}" for series in SERIES for prefix in ("", "new_", "total_"))
 ROLES = ("date", "year", "week", "region", "parent", "code", "population", "death_rate", *COUNT_ROLES)
-CHOICES = {"series": SERIES, "weeks": ("iso", "mmwr"), "duplicates": ("first", "last", "sum")}
+CHOICES = {
+    "series": SERIES,
+    "weeks": ("iso", "mmwr"),
+    "duplicates": ("first", "last", "sum"),
+    "blanks": ("unknown", "zero"),
+}
 
 
 class Source(Options):
@@ -19,7 +24,7 @@ class Source(Options):
 
     path: str
     """A file, or an http(s) URL."""
-    sha256: str | None = Field(None, pattern="^[0-9a-fA-F]{64}$")
+    sha256: str | None = Field(default=None, pattern="^[0-9a-fA-F]{64}$")
     credit: str | None = None
     licence: str | None = None
     link: str | None = None
@@ -30,9 +35,9 @@ class Source(Options):
     """Header by role."""
     where: dict[str, str | list[str]] = Field(default_factory=dict)
     """Keep the rows whose cell under each header is this value, or one of these."""
-    region: str | None = Field(None, min_length=1)
+    region: str | None = Field(default=None, min_length=1)
     """The one region of a file that names none."""
-    parent: str | None = Field(None, min_length=1)
+    parent: str | None = Field(default=None, min_length=1)
     """The region that all of the file's regions are in."""
     unassigned: list[str] = Field(default_factory=list)
     """Names that are no place: their counts go to the parent, and they get no page."""
@@ -41,7 +46,9 @@ class Source(Options):
     series: Literal["cases", "deaths", "recovered", "tests"] | None = None
     """What is counted, where no header says."""
     cumulative: bool | None = None
-    """Whether counts are running totals, for all but the columns given a new_ or total_ role."""
+    """Whether counts are running totals, where their headers leave it open or are wrong."""
+    blanks: Literal["unknown", "zero"] | None = None
+    """What an empty cell or a missing row means among new counts."""
     duplicates: Literal["first", "last", "sum"] | None = None
     """What to do with rows for the same region and date."""
 
@@ -50,7 +57,7 @@ class Source(Options):
     decimal: Literal[".", ","] | None = None
     date_format: str | None = None
     """As for strptime, such as "%d/%m/%Y"."""
-    year: int | None = Field(None, ge=1800, le=2200)
+    year: int | None = Field(default=None, ge=1800, le=2200)
     """The year of the earliest date, where dates carry none."""
     weeks: Literal["iso", "mmwr"] | None = None
     """How weeks are numbered."""

@@ -54,12 +54,20 @@ class Table:
         used[codes] = True
         return list(compress(self.cells, used.tobytes())), (used.cumsum(dtype=np.intc) - 1)[codes]
 
-    def combinations(self, columns: list[int]) -> tuple[list[tuple[str, ...]], Ints]:
-        """The distinct rows of some columns, as text, and which of them each row is."""
+    def _grouped(self, columns: list[int]) -> tuple[Ints, Ints]:
         which, first = np.zeros(len(self.rows), np.int64), np.zeros(1, np.int64)
         for column in columns:
             pairs = which * len(self.cells) + self.codes[:, column]
             _, first, which = np.unique(pairs, return_index=True, return_inverse=True)
+        return first, which
+
+    def variety(self, columns: list[int]) -> int:
+        """How many distinct rows some columns have."""
+        return len(self._grouped(columns)[0])
+
+    def combinations(self, columns: list[int]) -> tuple[list[tuple[str, ...]], Ints]:
+        """The distinct rows of some columns, as text, and which of them each row is."""
+        first, which = self._grouped(columns)
         codes = self.codes[np.ix_(first, np.array(columns, int))].tolist()
         return [tuple([text_of(self.cells[code]) for code in row]) for row in codes], which
 
@@ -196,7 +204,12 @@ def _find_header(rows: list[list[str]], log: Log) -> int:
     def score(index: int) -> tuple[int, int]:
         row = [cell for cell in rows[index] if cell]
         known = sum(
-            bool(vocabulary.level_of(cell) is not None or vocabulary.is_date(cell) or vocabulary.count_in(cell))
+            bool(
+                vocabulary.level_of(cell) is not None
+                or vocabulary.is_date(cell)
+                or vocabulary.count_in(cell)
+                or looks_like_date(cell)
+            )
             for cell in row[:50]
         )
         return 10 * len(named & set(map(squash, row))) + known + filled[index], -index

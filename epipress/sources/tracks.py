@@ -1,7 +1,5 @@
 """One place's numbers from one column, which is what every layout comes down to."""
 
-from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -9,13 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epipress.arrays import Dates, Floats, Ints
-from epipress.counts.names import WHOLE, Place, same
-from epipress.errors import InputError
-from epipress.sources.cells import text_of
-from epipress.sources.log import Log, quote, some
-from epipress.sources.table import Table
-from epipress.sources.vocabulary import BOOKKEEPING, Kind, squash, words
+from epipress.counts.names import Place
+from epipress.sources.vocabulary import Kind
 
+UNSAID = ""
+"""The name of a measure whose header does not say what is counted."""
 UNDATED = np.datetime64("0001-01-01")
 """The date of a side table's figures, which always hold."""
 
@@ -33,6 +29,8 @@ class Measure:
     """The column, where `--column` could name it."""
     chosen: bool = False
     """The user gave its kind."""
+    guessed: bool = False
+    """Its columns were taken for regions only because nothing said otherwise."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,107 +57,3 @@ class Track:
         """Sorts by date, and then by version."""
         days = self.dates.view(np.int64)
         return days if self.issued is None else (days << 32) + self.issued.astype(np.int64)
-
-
-def one_report_a_date(tracks: Iterable[Track], table: Table, used: set[int], log: Log) -> list[Track]:
-    """One track for each place and measure, in order of date. `used` are the columns that have a role."""
-    groups: dict[tuple[Place, Measure], list[Track]] = defaultdict(list)
-    for track in tracks:
-        if len((known := track.known()).values):
-            groups[track.place, track.measure].append(known)
-    joined, repeats = [], {}
-    for group in groups.values():
-        track = _together(group)
-        if len(track.dates) > 1 and ((keys := track.keys())[1:] <= keys[:-1]).any():
-            track = track.take(np.lexsort((track.rows, keys)))
-            if len(again := np.flatnonzero(np.diff(track.keys()) == 0)):
-                repeats[track] = again + 1
-        joined.append(track)
-    if not repeats:
-        return joined
-    _check_repeats(repeats, table, used, log)
-    return [_settled(track, log.source.duplicates) if track in repeats else track for track in joined]
-
-
-def _together(group: list[Track]) -> Track:
-    if len(group) == 1:
-        return group[0]
-    names = ["dates", "days", "values", "rows", *["issued"] * (group[0].issued is not None)]
-    arrays: dict[str, Any] = {name: np.concatenate([getattr(each, name) for each in group]) for name in names}
-    return replace(group[0], **arrays)
-
-
-def _settled(track: Track, rule: str | None) -> Track:
-    firsts = np.flatnonzero(np.append(True, np.diff(track.keys()) > 0))
-    if rule == "last":
-        return track.take(np.append(firsts[1:], len(track.values)) - 1)
-    if rule == "sum" and track.measure.name != "death_rate":
-        # A population that is the same on each row is the whole region's, not a group's.
-        alike = np.minimum.reduceat(track.values, firsts) == np.maximum.reduceat(track.values, firsts)
-        if track.measure.name != "population" or not alike.all():
-            return replace(track.take(firsts), values=np.add.reduceat(track.values, firsts))
-    return track.take(firsts)
-
-
-def _check_repeats(repeats: dict[Track, Ints], table: Table, used: set[int], log: Log) -> None:
-    """Only exact copies go without a rule from the user, and not in silence."""
-    later, earlier = (np.concatenate([track.rows[at - back] for track, at in repeats.items()]) for back in (0, 1))
-    others = [
-        i for i, header in enumerate(table.headers) if i not in used and not BOOKKEEPING.fullmatch(squash(header))
-    ]
-    splitting = [column for column in others if (table.codes[later, column] != table.codes[earlier, column]).any()]
-    groups = {column: _group_names(table, column) for column in splitting}
-    groups = {column: names for column, names in groups.items() if names}
-    wholes = [(column, name) for column, names in groups.items() for name in names if WHOLE.fullmatch(same(name))]
-    rule, count = log.source.duplicates, len(np.unique(later))
-    if rule == "sum" and wholes:
-        header, name = table.headers[wholes[0][0]], wholes[0][1]
-        raise log.error(
-            f"summing would count everything twice, as {quote(header)} has rows for {quote(name)}. "
-            f"Keep only those, with --where {quote(f'{header}={name}')}."
-        )
-    if rule:
-        done = "summed" if rule == "sum" else f"the {rule} of each kept"
-        log.understood["Duplicates"] = f"{count:,} rows repeat a region and date: {done}"
-        return
-    for track, at in repeats.items():
-        unequal = at[track.values[at] != track.values[at - 1]]
-        if len(unequal):
-            raise _refusal(track, int(unequal[0]), table, groups, wholes, log)
-    track, at = next(iter(repeats.items()))
-    one_row_a_case = all((each.values == 1).all() for each in repeats)
-    if groups or one_row_a_case:
-        raise _refusal(track, int(at[0]), table, groups, wholes, log)
-    log.warn(
-        f"{count:,} {'row repeats' if count == 1 else 'rows repeat'} the same counts for a region and date, first at "
-        f'row {table.rows[later.min()]}. Each is counted once. To add them instead, set duplicates = "sum".'
-    )
-
-
-def _group_names(table: Table, column: int) -> list[str]:
-    """The values of a column that could divide the rows into groups, as a rate or a running number could not."""
-    cells, _ = table.distinct(column)
-    names = sorted(map(text_of, cells)) if 2 * len(cells) <= max(len(table.rows), 8) or len(cells) < 30 else []
-    return [] if any(name.replace(".", "", 1).isdigit() and "." in name for name in names) else names
-
-
-def _refusal(
-    track: Track, at: int, table: Table, groups: dict[int, list[str]], wholes: list[tuple[int, str]], log: Log
-) -> InputError:
-    row, other = (int(table.rows[track.rows[index]]) for index in (at, at - 1))
-    when = "" if track.dates[at] == UNDATED else f" on {track.dates[at]}"
-    where = "in two columns" if row == other else f"here and in row {other}"
-    message = (
-        f"{quote(track.place[-1])} has two figures for {track.measure.name.replace('_', ' ')}{when}, {where}: "
-        f"{track.values[at]:,.15g} and {track.values[at - 1]:,.15g}."
-    )
-    if groups:
-        column = wholes[0][0] if wholes else min(groups, key=lambda each: (groups[each][-1].isdigit(), each))
-        header, name = table.headers[column], wholes[0][1] if wholes else groups[column][-1]
-        message += f"\nThe rows differ in {quote(header)} ({some(groups[column], 4)}). "
-        message += f"To keep one kind, give --where {quote(f'{header}={name}')}."
-        if not {"age", "sex", "gender", "disease", "variant"} & set(words(header)):
-            message += f" If they are places, name the column with --column {quote(f'region={header}')}, or as parent."
-    if not wholes:
-        message += '\nTo add such rows, set duplicates = "sum" for this source. To keep one, set "first" or "last".'
-    return log.error(message, row)

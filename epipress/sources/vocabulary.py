@@ -23,7 +23,7 @@ def _set(words: str) -> frozenset[str]:
 
 SERIES_WORDS = _each(
     {
-        "cases": "case cases infections infected positive positives",
+        "cases": "case cases confirm infections infected positive positives",
         "deaths": "death deaths deceased died dead fatalities",
         "recovered": "recovered recoveries recovery cured discharged",
         "tests": "test tests tested",
@@ -72,7 +72,7 @@ QUANTITIES_ABROAD = re.compile(
 """Enough of other languages to tell a table of quantities from one of regions, and never used to read them."""
 
 LEVELS = (
-    _set("country countries nation"),
+    _set("country countries nation admin0 adm0"),
     _set("state province prov admin1 adm1 territory prefecture canton governorate oblast voivodeship"),
     _set("county admin2 adm2 district department authority utla ltla board hb parish lga"),
     _set("city municipality town borough commune regency admin3 adm3 subdistrict"),
@@ -101,7 +101,7 @@ OTHER_ROLES = {
 }
 ANY_ROLE = re.compile("|".join(f"(?P<{role}>{pattern})" for role, pattern in OTHER_ROLES.items()))
 BOOKKEEPING = re.compile(
-    r"|id|uid|sno|no|index|row|unnamed\d+|time|days|weekday|lat|long?|latitude|longitude|notes?|comments?|source"
+    r"|id|uid|sno|no|index|row|unnamed\d+|time|days?(since.*|ofweek)?|weekday|season|lat|long?|latitude|longitude|notes?|comments?|source"
 )
 
 
@@ -184,7 +184,8 @@ def names_a_quantity(header: str) -> bool:
 
 
 def is_date(header: str) -> bool:
-    return bool(set(words(header)) & {"date", "datetime", "timestamp"}) and not count_in(header)
+    said = set(words(header))
+    return bool(said & {"date", "dates", "datetime", "timestamp"}) and not said & {"cases", "deaths", "tests"}
 
 
 def is_ratio(header: str) -> bool:
@@ -216,6 +217,11 @@ def count_in(header: str) -> tuple[str | None, Kind | None] | None:
     if len(named) > 1 or not (named or kind_in(said) or VALUE_WORDS & set(said)):
         return None
     return min(named, default=None), kind_in(said)
+
+
+def series_of(header: str) -> str | None:
+    said = count_in(header)
+    return said[0] if said else None
 
 
 def count_and_place_in(header: str) -> tuple[str, Kind | None, str] | None:

@@ -69,6 +69,19 @@ READABLE = {
         {"chad": CASES, "chad/lac": CASES},
     ),
     "a country in a region": (sheet("date,region,country,new_cases", "{d},Africa,Chad,{n}"), {"chad": CASES}),
+    "districts in regions": (
+        sheet("date,district,region,new_cases", "{d},Central,N,{n}", "{d},Central,S,{n}", "{d},Total,S,{n}"),
+        dict.fromkeys(["n", "n/central", "s", "s/central"], CASES),
+    ),
+    "names beside codes": (sheet("date,state,state_name,new_cases", "{d},AL,Alabama,{n}"), {"alabama": CASES}),
+    "by region, with a calendar": (
+        sheet("Date,day_of_week,Days since start,A,B", "{d},{d:%a},{w},{n},{n}"),
+        {"a": CASES, "b": CASES},
+    ),
+    "by series and region, with totals": (
+        sheet("Date,Cases,Cases_A,Cases_B,Deaths_A", "{d},{c},{c},{c},{k}"),
+        {"a": BOTH, "b": CASES, "total": CASES},
+    ),
     "parents of parents": (
         sheet("date,parent,region,new_cases", "{d},A,B,{n}", "{d},B,C,{n}"),
         {"a": CASES, "a/b": CASES, "a/b/c": CASES},
@@ -197,6 +210,12 @@ DOUBTFUL = {
         {"columns": {"region": "prname", "total_cases": "numconf"}},
         {"ontario": CASES, "yukon": CASES},
     ),
+    "quantities of two kinds": (
+        sheet("Date,Sick,Ventilated", "{d},{c},{n}"),
+        '"total_cases=Sick"',
+        {"columns": {"total_cases": "Sick"}},
+        {"all": CASES},
+    ),
     "a few regions abroad": (
         sheet("tanggal,Aceh,Bali", "{d},{n},{n}"),
         'series = "cases"',
@@ -251,9 +270,23 @@ def test_stops_with_the_option_that_settles_it(desk, name):
     assert desk.totals(text, **keys) == expected
 
 
-def test_groups_are_not_added_to_their_own_total(desk):
-    with pytest.raises(InputError, match="count everything twice"):
-        desk.read(ALL_AGES, duplicates="sum")
+@pytest.mark.parametrize("name", ["All ages", "tous âges", "0"])
+def test_groups_are_not_added_to_their_own_total(desk, name):
+    with pytest.raises(InputError, match=f'count everything twice.*"age_group={name}"'):
+        desk.read(ALL_AGES.replace("All ages", name), duplicates="sum")
+
+
+def test_zeros_that_are_left_out(desk):
+    text = "date,region,new_cases\n2021-03-01,A,1\n2021-03-05,A,2\n2021-03-02,B,1\n2021-03-06,B,\n2021-03-06,A,1\n"
+    assert desk.read(text)["a"].series["cases"].new.tolist() == [1, 2, 1]
+    assert 'blanks = "zero"' in desk.warnings
+    filled = [region.series["cases"].new.tolist() for region in desk.read(text, blanks="zero").values()]
+    assert (filled, desk.warnings) == ([[1, 0, 0, 0, 2, 1], [0, 1, 0, 0, 0, 0]], "")
+
+
+def test_the_cumulative_key_is_for_the_columns_in_doubt(desk):
+    assert desk.totals(sheet("date,new_cases,deaths", "{d},{n},{k}"), cumulative=True) == {"all": BOTH}
+    assert desk.totals(sheet("date,new_cases", "{d},{c}"), cumulative=True) == {"all": CASES}
 
 
 @pytest.mark.parametrize(("young", "old", "population"), [(100, 300, 400), (400, 400, 400)])

@@ -69,6 +69,10 @@ def test_aggregates_by_name(desk):
     assert {key for key, region in found.items() if not region.aggregate} == {"chad"}
 
 
+def test_an_aggregate_alone_still_has_its_parent(desk):
+    assert list(desk.read(rows(Bloc=[2]), parent="P", aggregates=["Bloc"])) == ["p", "p/bloc"]
+
+
 def test_a_total_under_any_name_is_not_added_to_its_parts(desk):
     parts = {"A": [5, 9, 2, 7, 4], "B": [1, 0, 3, 8, 2], "C": [1] * 5, "D": [2] * 5}
     text = rows(**parts, Gesamt=np.sum(list(parts.values()), axis=0))
@@ -170,6 +174,11 @@ def test_a_parents_population_is_not_summed_from_some_of_its_parts(desk):
     )
     assert found["p"].population is None
     assert '"Birrch" = "Birch"' in desk.warnings
+
+
+def test_a_parent_summed_from_a_few_of_its_parts_has_only_their_people(desk):
+    people = desk.file("region,population\nP,1000\nA,100\nB,200\nC,700\n", "people.csv")
+    assert desk.load(desk.file(rows(A=[1], B=[2]), parent="P"), people)["p"].population == 300
 
 
 sparse = st.lists(st.none() | st.integers(0, 400), min_size=12, max_size=12)
