@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from epipress.plugin import Chart, Dates, Floats, Ints, Line, Points
+from epipress.plugin import Bars, Chart, Dates, Floats, Ints, Line, Points
 
 from .curves import Curves
 from .delays import Fit
@@ -31,18 +31,22 @@ def delay_charts(dates: Dates, curves: Curves, fits: Sequence[Fit], runs: Floats
     exponential, weibull, gamma = fits
     shown = _thinned(len(gamma.curve))
     days = dates[curves.start :][shown]
-    reported = Line("recovered", days, curves.recovered[curves.start :][shown], "observed")
+    reported = curves.recovered[curves.start :]
     memoryless = [
+        Line("recovered", days, reported[shown], "observed"),
         *(Line("runs", days, run[shown], "secondary", "faint") for run in runs),
-        reported,
         Line("mean", days, exponential.curve[shown], "secondary"),
     ]
-    peaked = [
-        reported,
-        Line("gamma", days, gamma.curve[shown]),
-        Line("weibull", days, weibull.curve[shown], "tertiary", "dashed"),
+    # The three delays' totals look alike. Their differences show week by week.
+    weeks = np.arange(len(reported) - 1, -1, -7)[::-1]
+    ends = dates[curves.start :][weeks[1:]]
+    weekly: list[Bars | Line] = [
+        Bars("recovered", ends, np.diff(reported[weeks]), 7),
+        Line("exponential", ends - 3, np.diff(exponential.curve[weeks]), "secondary"),
+        Line("gamma", ends - 3, np.diff(gamma.curve[weeks])),
+        Line("weibull", ends - 3, np.diff(weibull.curve[weeks]), "tertiary", "dashed"),
     ]
-    return [Chart("exponential", memoryless, y_unit="count"), Chart("delays", peaked, y_unit="count")]
+    return [Chart("exponential", memoryless, y_unit="count"), Chart("delays", weekly, y_unit="count")]
 
 
 def app_data(dates: Dates, curves: Curves, shifts: Shifts, exponential: Fit) -> dict[str, Any]:

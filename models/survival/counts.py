@@ -42,7 +42,7 @@ def found_window(totals: Totals, death_rate: float) -> slice:
     windows = [window for window in _with_outcomes(totals, windows) if deaths_keep_step(totals.during(window))]
     if not windows:
         raise Withheld("deaths_out_of_step")
-    return first_spell(windows)
+    return first_spell(windows, totals)
 
 
 def _with_outcomes(totals: Totals, windows: list[slice]) -> list[slice]:

@@ -12,7 +12,7 @@ from .hindsight import LONG_AGO, check_against_later_deaths, counts_since
 from .options import SurvivalOptions
 from .posterior import ENOUGH, SMALLEST_ERROR, Posterior, Problem, sample, survival_if
 from .priors import LN2, Prior, default_prior, published_prior, reciprocal_days
-from .window import is_exponential, measure, measure_published
+from .window import is_exponential, measure, measure_published, recoveries_keep_step
 
 SHORTER_PERIOD = (1.0, 4.0)
 """The study's alternative deceased period, in days."""
@@ -61,6 +61,7 @@ def fit(region: Region, options: SurvivalOptions, context: Context) -> Report:
         "long_ago": age > LONG_AGO,
         "since": counts_since(region, dates[-1]),
         "exponential": is_exponential(totals, reports.start, reports.stop - 1, death_rate),
+        "steady_recoveries": recoveries_keep_step(window),
         "shorter": _shorter(problem, context.rng),
         "shorter_days": list(SHORTER_PERIOD),
         "pressed": pressed,

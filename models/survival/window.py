@@ -125,11 +125,16 @@ def exponential_windows(totals: Totals, death_rate: float) -> list[slice]:
     return found
 
 
-def first_spell(windows: list[slice]) -> slice:
-    """Of the first run of overlapping windows, the longest, and of those the latest."""
+def recoveries_keep_step(window: Totals) -> bool:
+    """Whether recoveries over cases stay within a factor of 3, which a backlog would break."""
+    return bool(np.ptp(np.log(window.recovered / window.cases)) < np.log(3))
+
+
+def first_spell(windows: list[slice], totals: Totals) -> slice:
+    """Of the first run of overlapping windows: one with steady recoveries if there is any, the longest, the latest."""
     spell: list[slice] = []
     for window in sorted(windows, key=lambda window: window.start):
         if spell and window.start >= max(earlier.stop for earlier in spell):
             break
         spell.append(window)
-    return max(spell, key=lambda window: (window.stop - window.start, window.stop))
+    return max(spell, key=lambda each: (recoveries_keep_step(totals.during(each)), each.stop - each.start, each.stop))
