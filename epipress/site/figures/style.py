@@ -7,13 +7,14 @@ from epipress.site.figures.text import FONT_SIZE
 UNITS = 4
 """To a pixel, so that whole numbers are precise enough for coordinates."""
 
-# Light and dark. The four hues follow Okabe and Ito's palette for colour-blind readers.
+# Light and dark. Three hues follow Okabe and Ito's palette for colour-blind readers. The fourth stands apart by its
+# lightness, as red-blind readers take their purple for the blue.
 COLOURS = {
     "observed": ("#66707c", "#9aa5b1"),
     "primary": ("#0068a8", "#56b4e9"),
     "secondary": ("#d55e00", "#f59a42"),
     "tertiary": ("#009e73", "#2bbd91"),
-    "quaternary": ("#b8579b", "#e6a5d0"),
+    "quaternary": ("#882255", "#f5cfe6"),
     "neutral": ("#3d4650", "#ccd3db"),
     "grid": ("#e3e6ea", "#2d333b"),
     "axis": ("#9aa3ad", "#66707c"),
