@@ -8,5 +8,13 @@ from .pooling import pool
 from .report import fit
 from .track_record import track_record
 
-# Either cases or deaths will do, so it needs neither.
-model = Model(fit=fit, needs=(), order=20, prepare=prepare, pool=pool, backtest=backtest, track_record=track_record)
+model = Model(
+    fit=fit,
+    needs=(),  # Either cases or deaths will do.
+    order=20,
+    uses=("growth",),
+    prepare=prepare,
+    pool=pool,
+    backtest=backtest,
+    track_record=track_record,
+)

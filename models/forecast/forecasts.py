@@ -1,61 +1,68 @@
 """One region's forecasts, today's and those of past weeks, and the hubverse table of today's."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from epipress.plugin import Context, Dates, Floats, Options, Region, Table, Withheld
+from epipress.plugin import Context, Floats, Options, Region, Table, Withheld
 
-from .history import WEEKS_SHOWN, History, outcomes, reference_date
-from .pooling import ISSUES, issue
-from .scoring import HORIZONS, LEVELS, Tally, tally
-
-
-@dataclass(frozen=True, eq=False)
-class Forecast:
-    """Of one series."""
-
-    history: History
-    issued: Floats
-    """Quantiles by issue date (oldest first, today's last), horizon and level."""
-    today: np.datetime64
-
-    @property
-    def latest(self) -> Floats:
-        return np.asarray(self.issued[-1])
-
-    @property
-    def week_ends(self) -> Dates:
-        return np.asarray(self.today + 7 * HORIZONS)
-
-    def past(self) -> list[Tally]:
-        """How the earlier ones fared, by horizon."""
-        happened = outcomes(self.history["reported"])[-ISSUES:-1]
-        issued, baseline = self.issued[:WEEKS_SHOWN], self.history["baseline"]
-        return [tally(issued[:, column], happened[:, column], baseline[:, column]) for column in range(len(HORIZONS))]
+from .distribution import change, log_quantiles, shape, spread
+from .history import History
+from .misses import OWN_PRIOR, Misses
+from .pooling import Common, common
+from .projection import case_rates
+from .scoring import HORIZONS, LEVELS
+from .weeks import reference_date, weeks_to
+from .weights import WEIGHTS, Weights
 
 
-def make_forecasts(region: Region, context: Context) -> tuple[dict[str, Forecast], list[dict[str, Any]]]:
-    """The series that can be forecast, and the obstacles of those that cannot. Withholds if none can."""
-    histories: Mapping[str, History] = context.prepared or {}
-    forecasts = {
-        name: Forecast(history, issue(history, context.pooled[name], region.population), reference_date(region))
-        for name, history in histories.items()
-        if history["obstacle"] is None
+def median_and_scale(history: History, shared: Common, rates: Floats, weights: Weights) -> tuple[Floats, Floats]:
+    """Of log(1 + count), by date and horizon. `rates` are the growth model's, and NaN where it gave none."""
+    unadjusted = spread(history["doubts"], weights.doubts, history["overdue"])
+    drivers = history["drivers"] | {
+        "common_growth": shared["growth"],
+        "common_turn": shared["turn"],
+        "common_miss": shared["lean"] * unadjusted[:, 0],
+        "case_rate": np.where(np.isfinite(rates), rates, history["drivers"]["case_rate"]),
     }
-    obstacles = [history["obstacle"] for history in histories.values() if history["obstacle"]]
-    if not forecasts:
-        raise Withheld(**(obstacles[0] if obstacles else {"reason": "no_series", "series": "cases"}))
-    return forecasts, obstacles
+    surprise = np.sqrt(Misses(*history["misses"].T).surprise(OWN_PRIOR) * shared["surprise"])
+    return history["level"][:, None] + change(drivers, weights.drivers), weights.margin * surprise[:, None] * unadjusted
 
 
-def hub_table(region: Region, forecasts: Mapping[str, Forecast]) -> Table:
+def issue(region: Region, context: Context, dates: int) -> dict[str, Floats]:
+    """By series, the quantiles as of each of the last `dates`, by horizon and level, or NaN where there were none."""
+    histories: Mapping[str, History] = context.prepared
+    rates = np.full(len(next(iter(histories.values()))["level"]), np.nan)
+    rates[-dates:] = case_rates(region, weeks_to(region.as_of, dates))
+    most = math.floor(region.population) if region.population else np.inf
+    issued = {}
+    for name, history in histories.items():
+        # An aggregate may be all that there is, and aggregates are not pooled.
+        shared = context.pooled.get(name) or common([history])
+        logs = log_quantiles(*median_and_scale(history, shared, rates, WEIGHTS[name]), shape(history["blank"]))
+        issued[name] = np.minimum(np.round(np.expm1(logs[-dates:])), most)
+    return issued
+
+
+def issue_or_withhold(region: Region, context: Context, dates: int) -> dict[str, Floats]:
+    """The same, for the series that can be forecast today."""
+    able = [name for name, history in (context.prepared or {}).items() if history["obstacle"] is None]
+    if not able:
+        raise Withheld(**next(iter(obstacles(context)), {"reason": "no_series", "series": "cases"}))
+    return {name: quantiles for name, quantiles in issue(region, context, dates).items() if name in able}
+
+
+def obstacles(context: Context) -> list[dict[str, Any]]:
+    return [history["obstacle"] for history in (context.prepared or {}).values() if history["obstacle"]]
+
+
+def hub_table(region: Region, issued: Mapping[str, Floats]) -> Table:
     today = reference_date(region)
-    values = np.array([forecast.latest for forecast in forecasts.values()])
+    values = np.array([quantiles[-1] for quantiles in issued.values()])
     series, horizon, level = (index.ravel() for index in np.indices(values.shape))
-    targets = [f"wk inc {name}" for name in forecasts]
+    targets = [f"wk inc {name}" for name in issued]
     columns: dict[str, Any] = {
         "reference_date": np.full(values.size, today),
         "target": [targets[index] for index in series],
@@ -70,4 +77,4 @@ def hub_table(region: Region, forecasts: Mapping[str, Forecast]) -> Table:
 
 
 def backtest(region: Region, options: Options, context: Context) -> list[Table]:
-    return [hub_table(region, make_forecasts(region, context)[0])]
+    return [hub_table(region, issue_or_withhold(region, context, dates=1))]

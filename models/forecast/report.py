@@ -1,33 +1,70 @@
 """A region's section: the forecasts, and how those of the last weeks fared."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from epipress.plugin import Band, Chart, Context, Line, Options, Points, Quantity, Region, Report, Table
+from epipress.plugin import Band, Chart, Context, Floats, Line, Options, Points, Quantity, Region, Report, Table
 
-from .forecasts import Forecast, hub_table, make_forecasts
-from .history import WEEKS_SHOWN, reference_date, weeks_to
-from .scoring import at_level, total
+from .forecasts import hub_table, issue_or_withhold, obstacles
+from .history import WEEKS_SHOWN, History
+from .scoring import HORIZONS, Tally, at_level, baseline, log_score, tally, total
 from .track_record import by_horizon, summary
+from .weeks import outcomes, reference_date, reported_weeks, weeks_to
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """Of one series."""
+
+    history: History
+    issued: Floats
+    """Quantiles by issue date (oldest first, today's last), horizon and level."""
+    reported: Floats
+    """Every week from the first to today's."""
+
+    @property
+    def latest(self) -> Floats:
+        return np.asarray(self.issued[-1])
+
+    @property
+    def start(self) -> float:
+        """The cleaned week that today's forecast starts from."""
+        return float(np.expm1(self.history["level"][-1]))
+
+    @property
+    def last_week_is_odd(self) -> bool:
+        """Whether cleaning changed it by over a quarter, and by more than chance would."""
+        return bool(abs(self.reported[-1] - self.start) > max(self.start / 4, 3 * np.sqrt(self.start + 1)))
+
+    def past(self) -> list[Tally]:
+        """How the earlier ones fared beside the baseline, by horizon."""
+        happened = outcomes(self.reported)[-WEEKS_SHOWN - 1 : -1]
+        plain = log_score(np.array([baseline(self.reported[:-ago]) for ago in range(WEEKS_SHOWN, 0, -1)]), happened)
+        return [tally(self.issued[:-1, h], happened[:, h], plain[:, h]) for h in range(len(HORIZONS))]
 
 
 def fit(region: Region, options: Options, context: Context) -> Report:
-    forecasts, obstacles = make_forecasts(region, context)
+    issued, today = issue_or_withhold(region, context, dates=WEEKS_SHOWN + 1), reference_date(region)
+    forecasts = {}
+    for name, quantiles in issued.items():
+        weeks = max(int((today - region.series[name].dates[0]) // np.timedelta64(7, "D")), WEEKS_SHOWN) + 1
+        reported = reported_weeks(region.series[name], weeks_to(today, weeks))
+        forecasts[name] = Forecast(context.prepared[name], quantiles, reported)
     past = {name: forecast.past() for name, forecast in forecasts.items()}
     quantities = {f"{name}_next_week": _next_week(forecast) for name, forecast in forecasts.items()}
     overall = total(each for tallies in past.values() for each in tallies)
     if overall.baseline:
         quantities["relative_score"] = Quantity(overall.relative_score)
     series = {name: _facts(forecast) | summary(total(past[name])) for name, forecast in forecasts.items()}
-    today = reference_date(region)
     return Report(
         quantities=quantities,
-        charts=[_chart(name, forecast) for name, forecast in forecasts.items()],
-        tables=[_weeks(forecasts), *([by_horizon(past)] if overall.forecasts else [])],
-        facts={"today": today, "next_week": today + 7, "series": series, "obstacles": obstacles},
-        exports=[hub_table(region, forecasts)],
+        charts=[_chart(name, forecast, today) for name, forecast in forecasts.items()],
+        tables=[_weeks(forecasts, today), *([by_horizon(past)] if overall.forecasts else [])],
+        facts={"today": today, "next_week": today + 7, "series": series, "obstacles": obstacles(context)},
+        exports=[hub_table(region, issued)],
         record={} if region.aggregate else {name: [list(each) for each in past[name]] for name in past},
     )
 
@@ -38,48 +75,47 @@ def _next_week(forecast: Forecast) -> Quantity:
 
 
 def _facts(forecast: Forecast) -> dict[str, Any]:
-    reported, cleaned = float(forecast.history["reported"][-1]), float(np.expm1(forecast.history["level"][-1]))
-    # A week is odd if cleaning changed it by over a quarter, and by more than chance would.
-    odd = abs(reported - cleaned) > max(cleaned / 4, 3 * np.sqrt(cleaned + 1))
+    reported = float(forecast.reported[-1])
     return {
         "last_week": reported if np.isfinite(reported) else None,
-        "starts_from": cleaned if odd else None,
+        "starts_from": forecast.start if forecast.last_week_is_odd else None,
         "weekly": forecast.history["weekly"],
+        "may_be_blank": bool(forecast.history["blank"][-1] >= 0.025),
     }
 
 
-def _weeks(forecasts: Mapping[str, Forecast]) -> Table:
+def _weeks(forecasts: Mapping[str, Forecast], today: np.datetime64) -> Table:
     """The series side by side would be too wide for a phone, so each has its own rows."""
     quantiles = np.concatenate([forecast.latest for forecast in forecasts.values()])
     columns: dict[str, Any] = {
-        "series": [name for name, forecast in forecasts.items() for _ in forecast.week_ends],
-        "week_ending": np.concatenate([forecast.week_ends for forecast in forecasts.values()]),
+        "series": [name for name in forecasts for _ in HORIZONS],
+        "week_ending": np.tile(today + 7 * HORIZONS, len(forecasts)),
     }
     counts = {"median": 0.5, "lower": 0.025, "upper": 0.975}
     columns |= {name: _two_digits(at_level(quantiles, level)) for name, level in counts.items()}
     return Table("weeks", columns, dict.fromkeys(counts, "count"))
 
 
-def _two_digits(counts: Any) -> list[int]:
+def _two_digits(counts: Floats) -> list[int]:
     """Which is all that a forecast supports. data/forecasts.csv has the rest."""
     return [round(count, 2 - len(str(count))) for count in map(int, counts)]
 
 
-def _chart(name: str, forecast: Forecast) -> Chart:
+def _chart(name: str, forecast: Forecast, today: np.datetime64) -> Chart:
     """The weeks reported, each beside what was forecast for it a week before, and then the fan."""
-    weeks, reported = weeks_to(forecast.today, WEEKS_SHOWN), forecast.history["reported"][-WEEKS_SHOWN:]
-    earlier = forecast.issued[:WEEKS_SHOWN, 0]
-    ahead, fan = forecast.week_ends, forecast.latest
+    weeks, reported, earlier = weeks_to(today, WEEKS_SHOWN), forecast.reported[-WEEKS_SHOWN:], forecast.issued[:-1, 0]
+    made = np.isfinite(earlier[:, 0])
+    past = [Points("past", weeks[made], *(at_level(earlier[made], x) for x in (0.5, 0.025, 0.975)), "secondary")]
+    start = reported[-1] if np.isfinite(reported[-1]) and not forecast.last_week_is_odd else round(forecast.start)
+    ahead, fan = np.append(today, today + 7 * HORIZONS), np.insert(forecast.latest, 0, start, axis=0)
     layers = [
         Band("95%", ahead, at_level(fan, 0.025), at_level(fan, 0.975)),
         Band("50%", ahead, at_level(fan, 0.25), at_level(fan, 0.75)),
         Line("median", ahead, at_level(fan, 0.5)),
     ]
-    made = np.isfinite(earlier[:, 0])
-    past = [Points("past", weeks[made], *(at_level(earlier[made], x) for x in (0.5, 0.025, 0.975)), "secondary")]
     # Neither a backlog nor the far end of the fan may flatten all the rest.
     usual = np.expm1(forecast.history["level"][-WEEKS_SHOWN:])
-    top = max(1.5 * np.nanmax(usual), 1.1 * at_level(fan, 0.75).max(), 1.1 * at_level(fan[0], 0.975), 5)
+    top = max(1.5 * np.nanmax(usual), 1.1 * at_level(fan, 0.75).max(), 1.1 * at_level(fan[1], 0.975), 5)
     highest = np.nanmax([*reported, *at_level(earlier, 0.975), *at_level(fan, 0.975)])
     return Chart(
         name,

@@ -7,8 +7,8 @@ import numpy as np
 
 from epipress.plugin import Report, Table
 
-from .prior import SERIES
 from .scoring import HORIZONS, Tally, total
+from .weights import WEIGHTS
 
 UNITS: dict[str, Any] = {"region": "region", "forecasts": "count", "inside_50": "percent", "inside_95": "percent"}
 
@@ -45,7 +45,7 @@ def track_record(records: Mapping[str, Mapping[str, Any]]) -> Report:
         name: [
             total(each) for each in zip(*(records[key][name] for key in regions if name in records[key]), strict=True)
         ]
-        for name in SERIES
+        for name in WEIGHTS
     }
     # The worst come first, as a long table is cut short on the page.
     worst_first = sorted(regions, key=lambda key: -np.nan_to_num(regions[key].relative_score))
