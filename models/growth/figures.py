@@ -38,10 +38,11 @@ def cases_chart(name: str, curves: Curves, reports: Reports, days_a_bar: int = 1
 
 
 def history_chart(curves: Curves) -> Chart:
-    """Rt where it is known, else the growth rate. The axis is not stretched to hold the widest bands."""
+    """Rt where it is known, else the growth rate. The axis is not stretched to hold a brief spike."""
     x, (lower, median, upper) = dates(curves), curves.rate_95 if curves.rt is None else curves.rt
     level = 0 if curves.rt is None else 1
-    top = min(np.nanmax(upper), max(np.nanquantile(upper, 0.9), np.nanmax(median)) * 1.2)
+    usual = np.nanmax([np.nanquantile(upper, 0.9), np.nanquantile(median, 0.98), upper[-1]])
+    top = min(np.nanmax(upper), 1.2 * usual)
     layers = (Band("95%", x, lower, upper), Rule(y=level), Line("median", x, median))
     facts = {"start": x[0], "peak": float(np.nanmax(median)), "peak_day": x[np.nanargmax(median)]}
     if curves.rt is not None:

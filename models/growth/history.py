@@ -59,7 +59,7 @@ def last_window(reports: Reports) -> Reports:
 
 
 def can_fit(window: Reports) -> bool:
-    return np.count_nonzero(window.counts) >= FEWEST_REPORTS and len(window.calendar) >= FEWEST_DAYS
+    return int(np.count_nonzero(window.counts)) >= FEWEST_REPORTS and len(window.calendar) >= FEWEST_DAYS
 
 
 def recent_days(reports: Reports) -> int:
