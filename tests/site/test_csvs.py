@@ -29,3 +29,10 @@ def test_other_text_reads_back_unchanged():
     texts = ["Korea, South", 'say "x"', "two\nlines", "東京", "a;b"]
     rows = csv.reader(io.StringIO(table_csv(Table("t", {"name": texts}), header=False).decode()))
     assert [name for (name,) in rows] == texts
+
+
+def test_an_array_reads_as_the_same_numbers_given_one_by_one():
+    rng = np.random.default_rng(0)
+    spread = rng.normal(size=400) * 10.0 ** rng.integers(-9, 18, 400)
+    values = np.array([*spread, *spread.round(), 99_999.96, -0.0, np.nan, np.inf, -np.inf])
+    assert table_csv(Table("t", {"x": values})) == table_csv(Table("t", {"x": values.tolist()}))
