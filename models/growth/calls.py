@@ -32,7 +32,7 @@ class Call:
     recent_cases: int
     posterior: Posterior | None = None
     chances: Chances | None = None
-    doubt: Literal["few_cases", "late_report"] | None = None
+    doubt: Literal["few_cases", "interrupted"] | None = None
     """Why the verdict is a step weaker than the chances alone would make it."""
 
     @property
@@ -70,7 +70,7 @@ def usable_reports(series: Series, method: str) -> Reports:
         ends = periods.dates[keep].astype(np.int64)
         awaited = int(series.as_of.astype(np.int64) - series.hold_back - ends[-1]) if len(ends) else 0
         reports = Reports(ends, periods.days[keep], periods.counts[keep], awaited)
-        if len(periods) and not keep[-1] and periods.counts[-1]:
+        if len(periods) and not keep[-1]:
             raise Withheld("too_rare", days=int(periods.days[-1]))
     cases = int(reports.counts.sum())
     if cases < history.FEWEST_CASES:
@@ -110,9 +110,10 @@ def make_call(
     weeks = testing.weeks_to(tested, np.datetime64(int(reports.ends[-1]), "D"), count=2)
     chances = Chances.of(posterior.rate, weeks.ratio if weeks else None)
     call = Call(region.as_of, chances.verdict(options.method), reports, window, recent, posterior, chances)
-    late = reports.awaited > max(LONG_WEEKEND, region.series["cases"].periods.cadence)
-    if options.method == "default" and call.code in WEAKER and (late or recent < ENOUGH_CASES):
-        return replace(call, code=WEAKER[call.code], doubt="late_report" if late else "few_cases")
+    usual = max(LONG_WEEKEND, region.series["cases"].periods.cadence)
+    interrupted = reports.awaited > usual or reports.days[-1] > 2 * usual
+    if options.method == "default" and call.code in WEAKER and (interrupted or recent < ENOUGH_CASES):
+        return replace(call, code=WEAKER[call.code], doubt="interrupted" if interrupted else "few_cases")
     return call
 
 

@@ -117,10 +117,15 @@ def test_a_fault_in_reporting_gives_no_confident_verdict_on_a_level_outbreak(fau
 def test_a_late_report_weakens_the_verdict_and_a_stopped_one_ends_it():
     outbreak = steady(0.08)
     late = epipress.fit("growth", outbreak.region(reporting.stop(day=-5)))
-    assert (late.facts["verdict"], late.facts["doubt"]) == ("probably_growing", "late_report")
+    assert (late.facts["verdict"], late.facts["doubt"]) == ("probably_growing", "interrupted")
     with pytest.raises(Withheld, match="stale") as withheld:
         epipress.fit("growth", outbreak.region(reporting.stop(day=-20)))
     assert withheld.value.facts["since"] == outbreak.dates[-21]
+
+
+def test_the_first_report_after_an_outage_gives_no_confident_verdict():
+    report = epipress.fit("growth", steady(0.08).region(reporting.outage(day=-9, days=8)))
+    assert (report.facts["verdict"], report.facts["doubt"]) == ("probably_growing", "interrupted")
 
 
 def test_small_numbers_give_no_confident_verdict():
