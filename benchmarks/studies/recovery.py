@@ -8,9 +8,9 @@ import numpy as np
 import epipress
 from benchmarks.measure import ROOT, Measurement
 from benchmarks.studies.every_region import sweep
-from benchmarks.studies.survival import holds
+from benchmarks.studies.survival import habit, holds
 from epipress.plugin import Report, Withheld
-from epipress.simulate import Outbreak, reporting, simulate
+from epipress.simulate import Outbreak, simulate
 
 STUDY = ROOT / "content" / "studies" / "recovery.toml"
 
@@ -30,9 +30,8 @@ def simulated_hits(seeds: range) -> list[bool]:
         rng = np.random.default_rng(seed)
         mean = rng.uniform(6, 30)
         outbreak = wave(seed, mean, mean * rng.uniform(0.2, 1), (0.3, 3, 100)[seed % 3], int(rng.integers(90, 180)))
-        steps = ([], [reporting.weekday_dips(seed=seed)], [reporting.silent_weekdays()], [reporting.weekly_rows()])
         with suppress(Withheld):
-            report = epipress.fit("recovery", outbreak.region(*steps[seed % 4]))
+            report = epipress.fit("recovery", outbreak.region(*habit(seed)))
             hits.append(holds(report.quantities["mean_recovery_days"], mean))
     return hits
 

@@ -20,6 +20,12 @@ def holds(quantity: Quantity, truth: float) -> bool:
     return quantity.lower is not None and quantity.upper is not None and quantity.lower <= truth <= quantity.upper
 
 
+def habit(seed: int) -> list[reporting.Step]:
+    """In turn: daily reports, weekend dips, silent weekends and weekly rows."""
+    steps = [reporting.weekday_dips(seed=seed), reporting.silent_weekdays(), reporting.weekly_rows()]
+    return [steps[seed % 4 - 1]] if seed % 4 else []
+
+
 def simulated_hits(seeds: range) -> dict[str, list[bool]]:
     """Whether the intervals hold the truth, in outbreaks with other delays than the model's exponential ones.
 
@@ -38,9 +44,8 @@ def simulated_hits(seeds: range) -> dict[str, list[bool]]:
             ifr=fatality / 2,
             death_delay=(delay, delay),
         )
-        steps = ([], [reporting.weekday_dips(seed=seed)], [reporting.silent_weekdays()], [reporting.weekly_rows()])
         with suppress(Withheld):
-            quantities = epipress.fit("survival", outbreak.region(*steps[seed % 4]), disease="covid-19").quantities
+            quantities = epipress.fit("survival", outbreak.region(*habit(seed)), disease="covid-19").quantities
             hits["survival_rate"].append(holds(quantities["survival_rate"], 1 - fatality))
             hits["r0"].append(holds(quantities["r0"], outbreak.rt[0]))
     return hits

@@ -39,7 +39,9 @@ def fit(region: Region, options: SurvivalOptions, context: Context) -> Report:
     draws = posterior.draws
     pressed = _pressed(draws, prior)
     if not published:
-        if "survival" in pressed:
+        # Survival cannot be below the share recovered. It is on that floor if they all recovered at the fastest rate.
+        floor = mean[1] / mean[2] * (1 + mean[0] / prior.recovery[1])
+        if "survival" in pressed or np.quantile(draws.survival, 0.025) < floor:
             raise Withheld("on_edge", **setting)
         check_against_later_deaths(region, dates[-1], float(np.median(draws.survival)), longest)
 

@@ -101,6 +101,7 @@ def test_survival_falls_with_the_deceased_period_as_the_closed_form_says():
         ("window_unusable", steady(), {"window": ["2021-01-01", "2021-01-20"]}),
         ("no_fit", steady(survival=0.1), {"method": "published", "deceased_days": [9, 13]}),
         ("on_edge", steady(survival=0.1, recovery_days=500), {}),
+        ("on_edge", steady(survival=0.6, death_days=5, recovery_days=3), {}),
         ("contradicted", continued(steady(), [1, 1, 50]), {}),
         ("needs_disease", steady(), {"disease": "measles"}),
         ("needs_disease", steady(), {"disease": None, "deceased_days": [3, 9]}),
