@@ -50,3 +50,16 @@ def test_bad_input_is_an_error_on_standard_error(check):
     result = check("date,new_cases\n03/04/2020,1\n04/04/2020,2\n", "--csv")
     assert (result.exit_code, result.stdout) == (1, "")
     assert result.stderr.startswith('Error: mine.csv, row 2: "03/04/2020" could be 3 April or 4 March')
+
+
+def test_a_regions_page_says_how_its_counts_were_put_together(toy_site):
+    rows = [f"2020-03-{day:02},P,{name},100,{'1' * (name == 'A')}" for day in range(1, 11) for name in "AB"]
+    toy_site.write("content/counts.csv", "\n".join(["date,parent,region,new_cases,new_deaths", *rows[:-1]]))
+    toy_site.write("content/update.csv", "date,parent,region,new_cases\n2020-03-09,P,A,90\n")
+    toy_site.configure(source='path = "counts.csv"\n[[sources]]\npath = "update.csv"')
+    toy_site.build()
+    parent, child = (toy_site.files()[f"regions/{key}/index.html"].decode() for key in ("p", "p/a"))
+    assert "The counts of cases and deaths are the sum of the 2 regions within it" in parent
+    assert "Only 1 of those 2 regions reports deaths." in parent
+    assert "the sum of cases lacks regions" in parent
+    assert "The figures of update.csv are used." in child

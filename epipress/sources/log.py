@@ -17,6 +17,8 @@ class Log:
     understood: dict[str, str] = field(default_factory=dict)
     """For `epipress check`, by topic."""
     warnings: list[str] = field(default_factory=list)
+    hint: str = ""
+    """A choice made earlier that may be behind any later error."""
 
     def warn(self, message: str) -> None:
         line = f"{self.source.path}: {message}"
@@ -24,7 +26,8 @@ class Log:
             self.warnings.append(line)
 
     def error(self, message: str, row: int | None = None) -> InputError:
-        return InputError(f"{self.source.path}{'' if row is None else f', row {row}'}: {message}")
+        place = self.source.path if row is None else f"{self.source.path}, row {row}"
+        return InputError(f"{place}: {message}\n{self.hint}".rstrip())
 
 
 def quote(text: object) -> str:

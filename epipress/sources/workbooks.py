@@ -68,7 +68,9 @@ def _choose_sheet(workbook: CalamineWorkbook, log: Log) -> str:
     headers = {squash(header) for header in (*log.source.columns.values(), *log.source.where)}
     chosen = next((name for name in visible if _holds_table(workbook, name, headers)), visible[0])
     others = some(name for name in visible if name != chosen)
-    log.warn(f"read sheet {quote(chosen)}. To read another ({others}), set sheet for this source.")
+    advice = f"To read another ({others}), set sheet for this source."
+    log.warn(f"read sheet {quote(chosen)}. {advice}")
+    log.hint = f"This is sheet {quote(chosen)}. {advice}"
     return chosen
 
 

@@ -115,6 +115,14 @@ def workbook(headers, rows):
     return out.getvalue()
 
 
+def test_an_error_in_a_workbook_names_the_other_sheets(desk):
+    content = workbook(["Edition", "Pages"], [[1, 2]])
+    with pytest.raises(InputError, match=r'This is sheet "Counts". To read another \("Sheet"\), set sheet'):
+        desk.read(content)
+    with pytest.raises(InputError, match='Did you mean "Counts"'):
+        desk.read(content, sheet="Cuonts")
+
+
 def parquet(headers, rows):
     out = io.BytesIO()
     pyarrow.parquet.write_table(pyarrow.table(list(zip(*rows, strict=True)), list(map(str, headers))), out)
