@@ -33,7 +33,7 @@ def test_both_run_on_the_sample(root, tmp_path):
         "A plain rule",
         "| Mockshire |",
         "a scenario, not a forecast",
-        "The data cannot tell",
+        "cannot tell the shares apart",
         "not the disease's own R0",
         "If 90% of infections are reported",
     ):
