@@ -20,7 +20,7 @@ cases <- scan("stdin", quiet = TRUE)
 once <- function() suppressWarnings(suppressMessages(
     estimate_R(cases, method = "parametric_si", config = make_config(list(mean_si = 4.7, std_si = 2.9)))))
 invisible(once())
-cat(median(replicate(5, sum(system.time(for (i in 1:%d) once())[1:2]))))
+cat(min(replicate(5, sum(system.time(for (i in 1:%d) once())[1:2]))))
 """
 
 
@@ -49,6 +49,15 @@ def epiestim_seconds(cases: Series) -> float | None:
     return None if done.returncode else float(done.stdout) / BATCH
 
 
+def best_of_turns(cases: Series) -> tuple[float, float | None]:
+    """Our time and EpiEstim's. They take turns and each keeps its best batch, so that other load weighs on neither."""
+    ours, theirs = [], []
+    for _ in range(3):
+        ours += [cpu_seconds(lambda: [fit_afresh(cases) for _ in range(BATCH)], repeats=1) / BATCH for _ in range(5)]
+        theirs.append(epiestim_seconds(cases))
+    return min(ours), min(filter(None, theirs), default=None)
+
+
 def seconds_a_region(path: Path, every: int) -> float:
     regions = list(epipress.read(path).values())[::every]
 
@@ -65,7 +74,7 @@ def seconds_a_region(path: Path, every: int) -> float:
 def run(shared: Path) -> list[Measurement]:
     whole = italy(shared)
     wave = first_wave(whole)
-    short, peer = cpu_seconds(lambda: [fit_afresh(wave) for _ in range(BATCH)]) / BATCH, epiestim_seconds(wave)
+    short, peer = best_of_turns(wave)
     long = cpu_seconds(partial(fit_afresh, whole))
     return [
         Measurement(

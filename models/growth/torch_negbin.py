@@ -52,7 +52,9 @@ class Density:
         self.to_rate, self.report_basis = torch.tensor(to_rate @ slope), torch.tensor(design.shares) @ self.basis
         self.typical_level, self.covers = reports.typical_level, torch.tensor(reports.covers)
         self.counts, self.trust = torch.tensor(reports.counts), torch.tensor(design.trust)
-        self.guess, self.guess_above_offset = torch.tensor(np.exp(log_means)), torch.tensor(log_means - design.offset)
+        self.guess = torch.tensor(np.exp(log_means))
+        self.guess_above_offset = torch.tensor(log_means - design.offset + design.weekday_lift)
+        self.to_week = torch.tensor(weekday[: negbin.WEEK])
         self.centre = torch.tensor([negbin.RATE_SD_PRIOR[0], np.log(noises).mean()])
         self.spread = torch.tensor([negbin.RATE_SD_PRIOR[1], np.log(noises).std()])
         self.prior_mean, self.prior_sd = torch.tensor(np.transpose([negbin.RATE_SD_PRIOR, negbin.NOISE_PRIOR]))
@@ -65,10 +67,9 @@ class Density:
 
     def state(self, x: Tensor) -> State:
         log_density, scaled = self._evaluate(x)
-        slope, _, weekday, intercept = scaled.split(self.sizes, dim=1)
-        to_level, _, to_weekday, to_intercept = self.basis.split(self.sizes, dim=2)
-        average_day = (to_weekday[:, : negbin.WEEK] @ weekday).exp().mean(1, keepdim=True).log()
-        level = self.typical_level + to_level @ slope + to_intercept @ intercept + average_day
+        slope, _, _, intercept = scaled.split(self.sizes, dim=1)
+        to_level, _, _, to_intercept = self.basis.split(self.sizes, dim=2)
+        level = self.typical_level + to_level @ slope + to_intercept @ intercept
         return State(log_density, (self.to_rate @ slope)[..., 0], level[..., 0])
 
     def _evaluate(self, x: Tensor) -> tuple[Tensor, Tensor]:
@@ -78,7 +79,9 @@ class Density:
         size = self.trust * (-2 * logs[1]).exp()
         v, log_jacobian = self.transport(x[2:, None], scales, size)
         scaled = scales[:, None] * v
-        eta = self.typical_level + (self.basis @ scaled)[..., 0]
+        # Here a is the level of an average day. Otherwise weekly totals would tie it to the weekdays along a curve.
+        lift = (self.to_week @ scaled.split(self.sizes, dim=1)[2]).exp().mean(1).log()
+        eta = self.typical_level + (self.basis @ scaled)[..., 0] - lift
         logits = (eta.exp() @ self.covers.T / size).log()
         counts = torch.distributions.NegativeBinomial(size, logits=logits, validate_args=False)
         log_prior = -0.5 * (((logs - self.prior_mean) / self.prior_sd).square().sum() + v.square().sum((1, 2)))
