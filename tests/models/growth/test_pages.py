@@ -48,6 +48,17 @@ def test_each_page_says_what_its_counts_show(counts):
     assert "What followed each verdict" in pages["track-record"]
 
 
+def test_the_page_explains_the_tests_and_names_an_impossible_week(tmp_path):
+    tests = np.repeat([5000, 5000, 20, 5000, 5000, 10_000], 7)
+    rows = [f"{np.datetime64('2021-01-04') + day},Up,{REGIONS['Up'][day]},{tests[day]}" for day in DAYS]
+    (tmp_path / "counts.csv").write_text("\n".join(["date,region,new_cases,new_tests", *rows]))
+    page = build(tmp_path / "counts.csv")["up"]
+    assert "Reported cases seem to be rising, but so is testing" in page
+    assert "70,000 tests in the week to 14 February 2021, 100% more than the week before" in page
+    assert "The week to 24 January 2021 is left out" in page
+    assert "The reproduction number is not given" in page
+
+
 @pytest.mark.parametrize(("r_hat", "warned"), [(1.004, False), (1.3, True)])
 def test_the_page_shows_the_samplers_diagnostics(counts, monkeypatch, r_hat, warned):
     diagnostics = Diagnostics(r_hat, 640.0, 2, 1000)
