@@ -10,15 +10,15 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-
-import epipress
-from benchmarks.forecast_weights import HUB_COUNTRIES
-from benchmarks.measure import Measurement
 from epipress.models.forecast.forecasts import issue
 from epipress.models.forecast.history import prepare
 from epipress.models.forecast.pooling import pool
 from epipress.models.forecast.scoring import HORIZONS, Tally, baseline, log_score, tally, total
 from epipress.models.forecast.weeks import outcomes, reported_weeks, weeks_to
+
+import epipress
+from benchmarks.forecast_weights import HUB_COUNTRIES
+from benchmarks.measure import Measurement
 from epipress.plugin import Context, Disease, Options, Region
 
 CAVEATS = "The hub forecast on Mondays from unrevised data; this backtest has a day less of data, but revised"

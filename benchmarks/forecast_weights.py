@@ -5,10 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize
-
-import epipress
-from benchmarks.measure import Measurement
 from epipress.models.forecast.distribution import log_quantiles, shape
 from epipress.models.forecast.forecasts import median_and_scale
 from epipress.models.forecast.history import prepare
@@ -17,6 +13,10 @@ from epipress.models.forecast.projection import case_rates
 from epipress.models.forecast.scoring import at_level, interval_score
 from epipress.models.forecast.weeks import outcomes, reported_weeks, weeks_to
 from epipress.models.forecast.weights import WEIGHTS, Weights
+from scipy.optimize import minimize
+
+import epipress
+from benchmarks.measure import Measurement
 from epipress.plugin import Floats, Options, Region
 
 HUB_COUNTRIES = "AT BE BG CH CY CZ DE DK EE ES FI FR GB GR HR HU IE IS IT LI LT LU LV MT NL NO PL PT RO SE SI SK"
@@ -76,12 +76,12 @@ def score(example: Mapping[str, Any], weights: Weights) -> float:
 
 
 def refit(example: Mapping[str, Any], start: Weights) -> Weights:
-    """The powers stay as they are, and there is no margin."""
+    """The powers and the weight of youth stay as they are, and there is no margin."""
 
     def unpack(values: Floats) -> Weights:
         each = iter(values.tolist())
         drivers, doubts = ({key: term._replace(weight=next(each)) for key, term in part.items()} for part in start[:2])
-        return Weights(drivers, doubts, 1)
+        return Weights(drivers, doubts | {"youth": start.doubts["youth"]}, 1)
 
     values = [term.weight for term in (*start.drivers.values(), *start.doubts.values())]
     best = minimize(lambda values: 100 * score(example, unpack(values)), values, method="BFGS", options={"maxiter": 25})

@@ -25,9 +25,9 @@ def median_and_scale(history: History, shared: Common, rates: Floats, weights: W
         "common_growth": shared["growth"],
         "common_turn": shared["turn"],
         "common_miss": shared["lean"] * unadjusted[:, 0],
-        "case_rate": np.where(np.isfinite(rates), rates, history["drivers"]["case_rate"]),
+        "case_rate": np.where(np.isfinite(rates) & ~history["leap"], rates, history["drivers"]["case_rate"]),
     }
-    surprise = np.sqrt(Misses(*history["misses"].T).surprise(OWN_PRIOR) * shared["surprise"])
+    surprise = np.sqrt(Misses(*history["misses"].T).surprise(OWN_PRIOR)) * shared["surprise"]
     return history["level"][:, None] + change(drivers, weights.drivers), weights.margin * surprise[:, None] * unadjusted
 
 

@@ -3,6 +3,7 @@
 from typing import Any, TypedDict
 
 import numpy as np
+from numpy.typing import NDArray
 
 from epipress.plugin import Dates, Floats, Options, Region, Series
 
@@ -29,6 +30,8 @@ class History(TypedDict):
     drivers: dict[str, Floats]
     doubts: dict[str, Floats]
     trust: Floats
+    leap: NDArray[np.bool_]
+    """The newest report, of this series or of cases, may be a backlog that cleaning has let stand."""
     blank: Floats
     """The chance that a coming week has no report."""
     misses: Floats
@@ -50,10 +53,10 @@ def prepare(region: Region, options: Options, dates: int = WEEKS_SHOWN + 1) -> d
 
 def _history(region: Region, name: str, dates: int, cases: signals.Trend | None) -> tuple[History, signals.Trend]:
     series, today, rows = region.series[name], reference_date(region), dates + WEEKS_REMEMBERED
-    days, overdue = _as_known(series, weeks_to(region.as_of, rows), weeks_to(today, rows))
+    days, overdue, leap = _as_known(series, weeks_to(region.as_of, rows), weeks_to(today, rows))
     reported = reported_weeks(series, weeks_to(today, rows + signals.WEEKS_READ))
     reported = signals.trailing(reported, signals.WEEKS_READ)[-rows:]
-    own = signals.trend(days)
+    own = signals.trend(days, leap)
     level, drivers, doubts = (
         np.log1p(own.weeks[:, 0]),
         signals.drivers(own, cases),
@@ -71,6 +74,7 @@ def _history(region: Region, name: str, dates: int, cases: signals.Trend | None)
         drivers={key: values[-dates:] for key, values in drivers.items()},
         doubts={key: doubts[key][-dates:] for key in weights.doubts},
         trust=own.trust[-dates:],
+        leap=(leap if cases is None else leap | cases.leap)[-dates:],
         blank=signals.chance_of_blank(own, reported)[-dates:],
         misses=np.column_stack(misses)[-dates:],
         obstacle=obstacle and {**obstacle, "series": name},
@@ -79,16 +83,23 @@ def _history(region: Region, name: str, dates: int, cases: signals.Trend | None)
     return history, own
 
 
-def _as_known(series: Series, cuts: Dates, references: Dates) -> tuple[Floats, Floats]:
-    """For each date, the cleaned days, newest first and all NaN if there was an obstacle, and the weeks overdue."""
+def _as_known(series: Series, cuts: Dates, references: Dates) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+    """For each date: the cleaned days, newest first and all NaN after an obstacle; the weeks overdue; any leap."""
     days, overdue = np.full((len(cuts), 7 * signals.WEEKS_READ), np.nan), np.zeros(len(cuts))
+    leap = np.zeros(len(cuts), bool)
     for row, (cut, reference) in enumerate(zip(cuts, references, strict=True)):
         known = series.until(cut) if cut < series.as_of else series
         if len(known) and _obstacle(known) is None:
             latest = _latest_days(known)
             days[row, : len(latest)] = latest
             overdue[row] = (reference - known.periods.dates[-1]) // np.timedelta64(7, "D")
-    return days, overdue
+            if any(note.code == "cleaning.newest_surge" for note in known.periods.notes):
+                length = known.periods.days[-1]
+                before = signals.recent_mean(latest[length:], 1 - 1 / 7)
+                # A leap from next to nothing is the start of an outbreak.
+                if 7 * before > signals.FEW:
+                    leap[row], days[row, :length] = True, min(latest[0], before * np.exp(signals.LARGEST_CHANGE))
+    return days, overdue, leap
 
 
 def _latest_days(series: Series) -> Floats:

@@ -6,19 +6,19 @@ import numpy as np
 
 from epipress.plugin import Floats
 
-from .signals import LONG_MEMORY, trailing
+from .signals import trailing
 
 WEEKS_REMEMBERED = 6
 LARGEST_MISS = 3
 """In units of the forecast's spread. A backlog counts as no more."""
 USUAL_MISS = 0.92
 """The mean size of a miss when the spread is right: E min(|t|, 3) for Student's t with 5 degrees of freedom."""
-OWN_PRIOR, COMMON_PRIOR = 3, 10
+OWN_PRIOR, COMMON_PRIOR = 3, 6
 """Before any are seen, one region's misses, or all regions', are taken to be usual as if by this many."""
 
 
 class Misses(NamedTuple):
-    """Weighted sums over the last weeks, for each date. Those of several regions add up."""
+    """Sums over the last weeks, for each date. Those of several regions add up."""
 
     number: Floats
     signed: Floats
@@ -41,5 +41,4 @@ def recent_misses(level: Floats, median: Floats, spread: Floats, outcome: Floats
     misses = np.clip((outcome[1:] - np.maximum(median[:-1], 0)) / spread[:-1], -LARGEST_MISS, LARGEST_MISS)
     misses = np.where((level[:-1] > 0) | (outcome[1:] > 0), misses, np.nan)
     recent = trailing(np.append(np.nan, misses), WEEKS_REMEMBERED)
-    weights = LONG_MEMORY ** np.arange(WEEKS_REMEMBERED)
-    return Misses(*(np.nansum(each * weights, axis=-1) for each in (np.isfinite(recent), recent, np.abs(recent))))
+    return Misses(*(np.nansum(each, axis=-1) for each in (np.isfinite(recent), recent, np.abs(recent))))

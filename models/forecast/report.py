@@ -1,12 +1,11 @@
 """A region's section: the forecasts, and how those of the last weeks fared."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from epipress.plugin import Band, Chart, Context, Floats, Line, Options, Points, Quantity, Region, Report, Table
+from epipress.plugin import Band, Chart, Context, Floats, Line, Options, Points, Quantity, Region, Report
 
 from .forecasts import hub_table, issue_or_withhold, obstacles
 from .history import WEEKS_SHOWN, History
@@ -54,7 +53,7 @@ def fit(region: Region, options: Options, context: Context) -> Report:
         reported = reported_weeks(region.series[name], weeks_to(today, weeks))
         forecasts[name] = Forecast(context.prepared[name], quantiles, reported)
     past = {name: forecast.past() for name, forecast in forecasts.items()}
-    quantities = {f"{name}_next_week": _next_week(forecast) for name, forecast in forecasts.items()}
+    quantities = {f"{name}_next_week": _quantity(forecast.latest[0]) for name, forecast in forecasts.items()}
     overall = total(each for tallies in past.values() for each in tallies)
     if overall.baseline:
         quantities["relative_score"] = Quantity(overall.relative_score)
@@ -62,43 +61,33 @@ def fit(region: Region, options: Options, context: Context) -> Report:
     return Report(
         quantities=quantities,
         charts=[_chart(name, forecast, today) for name, forecast in forecasts.items()],
-        tables=[_weeks(forecasts, today), *([by_horizon(past)] if overall.forecasts else [])],
-        facts={"today": today, "next_week": today + 7, "series": series, "obstacles": obstacles(context)},
+        tables=[by_horizon(past)] if overall.forecasts else [],
+        facts={
+            "next_week": today + 7,
+            "weeks": list(today + 7 * HORIZONS),
+            "series": series,
+            "obstacles": obstacles(context),
+        },
         exports=[hub_table(region, issued)],
         record={} if region.aggregate else {name: [list(each) for each in past[name]] for name in past},
     )
 
 
-def _next_week(forecast: Forecast) -> Quantity:
-    value, lower, upper = (float(at_level(forecast.latest[0], level)) for level in (0.5, 0.025, 0.975))
+def _quantity(quantiles: Floats) -> Quantity:
+    value, lower, upper = (float(at_level(quantiles, level)) for level in (0.5, 0.025, 0.975))
     return Quantity(value, lower, upper, "count")
 
 
 def _facts(forecast: Forecast) -> dict[str, Any]:
     reported = float(forecast.reported[-1])
     return {
+        "weeks": [_quantity(week) for week in forecast.latest],
         "last_week": reported if np.isfinite(reported) else None,
         "starts_from": forecast.start if forecast.last_week_is_odd else None,
         "weekly": forecast.history["weekly"],
+        "leap": bool(forecast.history["leap"][-1]),
         "may_be_blank": bool(forecast.history["blank"][-1] >= 0.025),
     }
-
-
-def _weeks(forecasts: Mapping[str, Forecast], today: np.datetime64) -> Table:
-    """The series side by side would be too wide for a phone, so each has its own rows."""
-    quantiles = np.concatenate([forecast.latest for forecast in forecasts.values()])
-    columns: dict[str, Any] = {
-        "series": [name for name in forecasts for _ in HORIZONS],
-        "week_ending": np.tile(today + 7 * HORIZONS, len(forecasts)),
-    }
-    counts = {"median": 0.5, "lower": 0.025, "upper": 0.975}
-    columns |= {name: _two_digits(at_level(quantiles, level)) for name, level in counts.items()}
-    return Table("weeks", columns, dict.fromkeys(counts, "count"))
-
-
-def _two_digits(counts: Floats) -> list[int]:
-    """Which is all that a forecast supports. data/forecasts.csv has the rest."""
-    return [round(count, 2 - len(str(count))) for count in map(int, counts)]
 
 
 def _chart(name: str, forecast: Forecast, today: np.datetime64) -> Chart:

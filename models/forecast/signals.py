@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from epipress.plugin import Floats
 
@@ -35,6 +36,8 @@ class Trend:
     """Growth in the latest days, each against the same weekday a week before, less that of the whole week."""
     trusted_turn: Floats
     """As much of it as those days agree on."""
+    leap: NDArray[np.bool_]
+    """The newest report may be a surge or a backlog, so its growth is not trusted at all."""
 
 
 def recent_mean(values: Floats, decay: float) -> Floats:
@@ -60,7 +63,7 @@ def weekly(days: Floats) -> Floats:
     return np.asarray(totals + (7 - known) * rates)
 
 
-def trend(days: Floats) -> Trend:
+def trend(days: Floats, leap: NDArray[np.bool_]) -> Trend:
     """From the daily counts of `WEEKS_READ` weeks, newest first and NaN where unknown."""
     weeks = weekly(days)
     growth = np.clip(-np.diff(np.log1p(weeks)), -LARGEST_CHANGE, LARGEST_CHANGE)
@@ -74,7 +77,7 @@ def trend(days: Floats) -> Trend:
     before = recent_mean(days[:, 7:14] * paired, SHORT_MEMORY) + np.exp(-growth[:, 0] / 2)
     turn = np.clip(np.log(now / before) - growth[:, 0], -1, 1)
     jitter = recent_mean(np.abs(np.diff(np.log1p(days[:, :15]) - np.log1p(days[:, 7:22]))), 1)
-    return Trend(weeks, growth, volatility, _trust(noise), turn, _trust(jitter**2) * turn)
+    return Trend(weeks, growth, volatility, _trust(noise) * ~leap, turn, _trust(jitter**2) * turn * ~leap, leap)
 
 
 def expected_count(own: Trend, cases: Trend | None) -> Floats:
@@ -119,15 +122,18 @@ def doubts(own: Trend, cases: Trend | None, reported: Floats) -> dict[str, Float
     """The terms that widen the forecast, as variances on the log scale. `reported` has the weeks uncleaned."""
     # Even after weeks of zeros there is some chance of a count.
     mean = recent_mean(own.weeks, SHORT_MEMORY) + 0.05
-    cleaned_away = np.abs(np.log1p(reported[:, 0]) - np.log1p(own.weeks[:, 0]))
+    counting = mean / (1 + mean) ** 2
+    # A week that was reported short may go on so, whereas a backlog is over.
+    cleaned_away = np.clip(np.log1p(reported[:, 0]) - np.log1p(own.weeks[:, 0]), -2, 0.5)
     unseen = _before_first_count(own) if cases is None else np.fmin(*map(_before_first_count, (own, cases)))
     return {
         "constant": np.ones(len(mean)),
         "youth": np.where(np.nansum(own.weeks, axis=-1) > 0, unseen, 0) ** 2,
-        "counting": mean / (1 + mean) ** 2,
+        "counting": counting,
+        "bursts": np.sqrt(counting) * own.volatility,
         "volatility": own.volatility**2,
         "turn": own.turn**2,
-        "reporting": np.minimum(np.nan_to_num(cleaned_away, nan=1), 2) ** 2,
+        "reporting": np.where(own.leap, LARGEST_CHANGE, np.nan_to_num(cleaned_away, nan=1)) ** 2,
         "shortfall": _shortfall(own, cases) ** 2,
     }
 
