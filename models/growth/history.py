@@ -11,7 +11,7 @@ from epipress.plugin import Floats, Ints
 from . import laplace
 from .negbin import Reports
 from .posterior import Posterior
-from .verdicts import reproduction_number
+from .verdicts import over_a_generation, reproduction_number
 
 WINDOW_REPORTS = 42
 WINDOW_DAYS = 182
@@ -45,11 +45,8 @@ class Curves:
         return self.rate[1::2]
 
     def with_rt(self, mean: float, sd: float) -> "Curves":
-        """The renewal equation sets today's cases against a generation ago's, so Rt follows growth with a lag."""
-        lag = round((mean**2 + sd**2) / (2 * mean))
-        earlier = self.rate_95[:, np.maximum(np.arange(len(self.calendar)) - lag, 0)]
-        rate = np.where(np.isnan(earlier + self.rate_95), self.rate_95, earlier)
-        return replace(self, rt=reproduction_number(rate, mean, sd))
+        """Each quantile is averaged on its own, which can only widen the interval."""
+        return replace(self, rt=reproduction_number(over_a_generation(self.rate_95, mean, sd), mean, sd))
 
 
 def last_window(reports: Reports) -> Reports:

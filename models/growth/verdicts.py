@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy.special import gammaincc
 
 from epipress.plugin import Floats, Quantity, Tone
 
@@ -66,6 +67,19 @@ def doubling_days(rate: Quantity, p_growing: float) -> Quantity | None:
     if rate.lower is None or rate.upper is None or rate.lower <= 0 <= rate.upper:
         return Quantity(days / rate.value, unit="days")
     return Quantity(days / rate.value, days / rate.upper, days / rate.lower, "days")
+
+
+def over_a_generation(rates: Floats, mean: float, sd: float) -> Floats:
+    """Each row's growth over the days before, weighted by the share of transmission that takes longer than that.
+
+    The renewal equation sets today's cases against those of a generation ago, so this is the growth that Rt reflects.
+    """
+    ages = np.arange(1, mean + 4 * sd + 1)
+    # Today's own rate has a trace of weight, so that it stands in where the days before are unknown.
+    weights = np.append(1e-9, gammaincc(mean**2 / sd**2, (ages - 0.5) * mean / sd**2))
+    known, days = ~np.isnan(rates[0]), rates.shape[1]
+    totals = np.array([np.convolve(row, weights)[:days] for row in np.nan_to_num(rates)])
+    return np.asarray(totals / np.where(known, np.convolve(known, weights)[:days], np.nan))
 
 
 def reproduction_number(rate: Floats, mean: float, sd: float) -> Floats:

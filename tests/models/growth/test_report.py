@@ -68,6 +68,13 @@ def test_the_history_follows_the_true_rt_on_every_day_of_several_waves():
     assert np.abs(np.diff(daily["growth_rate"])).max() < 0.015, "windows join without a step"
 
 
+def test_rt_follows_a_slow_disease_through_sudden_changes():
+    rt = np.repeat([1.6, 0.8, 1.4, 0.7], 35)
+    outbreak = simulate(days=140, seed=1, rt=rt, generation=(14.2, 9.6), first_cases=300, dispersion=100)
+    daily = epipress.fit("growth", outbreak.region(), disease="ebola").tables[0].columns
+    assert np.abs(daily["rt"] - outbreak.rt_by_report).mean() < 0.06
+
+
 def test_the_work_is_linear_in_days(monkeypatch):
     sizes, fit = [], laplace.fit
     monkeypatch.setattr(
