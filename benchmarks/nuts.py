@@ -87,7 +87,7 @@ def agreement(region: Region, method: str) -> Measurement:
     said = "P(growing) {:.2f}; growth {:.3f} ({:.3f} to {:.3f})"
     width = theirs[3] - theirs[2]
     return Measurement(
-        f"{region.name} on {region.as_of}, {fast.facts['daily_cases']:,.0f} cases a day, {method} method",
+        f"{region.name} on {region.as_of}, {fast.facts['daily_cases']:,.0f} a day, {method} method",
         said.format(*ours),
         f"{said.format(*theirs)} by NUTS in {seconds:.0f} s: R-hat {sampler['r_hat']:.2f}, "
         f"{sampler['effective_draws']:.0f} effective draws, {sampler['divergences']} divergences",
