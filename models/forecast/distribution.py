@@ -15,7 +15,7 @@ from epipress.plugin import Floats
 from .scoring import HORIZONS, LEVELS
 from .weights import Term
 
-FREEDOM = 5
+FREEDOM = 4
 """ν. The tails are heavy, as reports have accidents."""
 UPPER_REACH = 2.0
 """No quantile is further above the median than this times √h, on the log scale."""

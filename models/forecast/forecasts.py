@@ -21,10 +21,11 @@ from .weights import WEIGHTS, Weights
 def median_and_scale(history: History, shared: Common, rates: Floats, weights: Weights) -> tuple[Floats, Floats]:
     """Of log(1 + count), by date and horizon. `rates` are the growth model's, and NaN where it gave none."""
     unadjusted = spread(history["doubts"], weights.doubts, history["overdue"])
+    active = history["level"] > 0  # A wave elsewhere does not multiply a count of none.
     drivers = history["drivers"] | {
-        "common_growth": shared["growth"],
-        "common_turn": shared["turn"],
-        "common_miss": shared["lean"] * unadjusted[:, 0],
+        "common_growth": active * shared["growth"],
+        "common_turn": active * shared["turn"],
+        "common_miss": active * shared["lean"] * unadjusted[:, 0],
         "case_rate": np.where(np.isfinite(rates) & ~history["leap"], rates, history["drivers"]["case_rate"]),
     }
     surprise = np.sqrt(Misses(*history["misses"].T).surprise(OWN_PRIOR)) * shared["surprise"]

@@ -11,8 +11,8 @@ from .signals import trailing
 WEEKS_REMEMBERED = 6
 LARGEST_MISS = 3
 """In units of the forecast's spread. A backlog counts as no more."""
-USUAL_MISS = 0.92
-"""The mean size of a miss when the spread is right: E min(|t|, 3) for Student's t with 5 degrees of freedom."""
+USUAL_MISS = 0.95
+"""The mean size of a miss when the spread is right: E min(|t|, 3) for Student's t with 4 degrees of freedom."""
 OWN_PRIOR, COMMON_PRIOR = 3, 6
 """Before any are seen, one region's misses, or all regions', are taken to be usual as if by this many."""
 

@@ -85,6 +85,7 @@ def _facts(forecast: Forecast) -> dict[str, Any]:
         "last_week": reported if np.isfinite(reported) else None,
         "starts_from": forecast.start if forecast.last_week_is_odd else None,
         "weekly": forecast.history["weekly"],
+        "all_zero": not np.nansum(forecast.reported[-WEEKS_SHOWN:]) and not np.nansum(at_level(forecast.issued, 0.5)),
         "leap": bool(forecast.history["leap"][-1]),
         "may_be_blank": bool(forecast.history["blank"][-1] >= 0.025),
     }

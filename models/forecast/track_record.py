@@ -47,8 +47,8 @@ def track_record(records: Mapping[str, Mapping[str, Any]]) -> Report:
         ]
         for name in WEIGHTS
     }
-    # The worst come first, as a long table is cut short on the page.
-    worst_first = sorted(regions, key=lambda key: -np.nan_to_num(regions[key].relative_score))
+    # The worst come first, as a long table is cut short on the page. A ratio would fill it with regions of zeros.
+    worst_first = sorted(regions, key=lambda key: regions[key].baseline - regions[key].score)
     by_region = _table("regions", [{"region": key, **_cells(regions[key])} for key in worst_first])
     horizons = {name: tallies for name, tallies in horizons.items() if tallies}
     worse = sum(tally.score > tally.baseline for tally in regions.values())

@@ -69,7 +69,7 @@ WEIGHTS = {
             "reporting": Term(0.28, 0.25),
             "shortfall": Term(0.31, 0.25),
         },
-        margin=0.9,
+        margin=0.95,
     ),
 }
 """By series. Cases come first, as deaths follow from them."""

@@ -134,17 +134,19 @@ def test_a_page_says_why_it_has_no_forecast(site):
 
 def test_pages_say_whether_it_did_better_or_worse_than_the_baseline(tmp_path):
     """Nothing beats "same as last week" where every week is the same."""
-    site = build(tmp_path, cases_only(Flat=np.tile([90, 110, 100, 95, 105, 80, 120], 24), Wave=wave()))
+    quiet = np.append([1, 0, 2], np.zeros(DAYS - 3))
+    site = build(tmp_path, cases_only(Flat=np.tile([90, 110, 100, 95, 105, 80, 120], 24), Wave=wave(), Quiet=quiet))
     flat, wavy, record = (
         site[f"{page}/index.md"].decode() for page in ("regions/flat", "regions/wave", "track-record")
     )
     assert "did worse than saying “same as last week”" in flat
     assert "did worse" not in wavy
+    assert "and none were forecast" in site["regions/quiet/index.md"].decode()
     score = table(site, "data/summary.csv").query("region == 'wave' and quantity == 'relative_score'").value.item()
     assert f"{1 - score:.0%} less error" in wavy
     assert "(42 forecasts checked)" in wavy
-    assert "84 such forecasts in 2 regions" in record
-    assert "It did worse than that rule in 1 of the regions" in record
+    assert "126 such forecasts in 3 regions" in record
+    assert "It did worse than that rule in 2 of the regions" in record
 
 
 def wave():
