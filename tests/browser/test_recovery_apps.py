@@ -2,14 +2,14 @@
 
 import numpy as np
 import pytest
-from epipress.models.recovery.counts import daily_curves
-from epipress.models.recovery.curves import rmse
-from epipress.models.recovery.delays import Delay, evaluate, exponential_runs
-from epipress.models.recovery.shift import aligned
 from playwright.sync_api import expect
 
 import epipress
 from benchmarks.studies.recovery import wave
+from epipress.models.recovery.counts import daily_curves
+from epipress.models.recovery.curves import rmse
+from epipress.models.recovery.delays import Delay, evaluate, exponential_runs
+from epipress.models.recovery.shift import aligned
 from epipress.simulate import reporting
 
 OUTBREAK = wave(seed=1, first_cases=5)

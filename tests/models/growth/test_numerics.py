@@ -4,14 +4,15 @@ import itertools
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import integrate, optimize, special, stats
+
 from epipress.models.growth import laplace, negbin, published
 from epipress.models.growth.hypergeometric import quantiles_of_tests
 from epipress.models.growth.negbin import Reports
 from epipress.models.growth.posterior import Mixture, thin
 from epipress.models.growth.verdicts import reproduction_number
-from hypothesis import given
-from hypothesis import strategies as st
-from scipy import integrate, optimize, special, stats
 
 LEVELS = (0.025, 0.5, 0.975)
 

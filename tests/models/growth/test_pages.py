@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from epipress.models.growth import calls, laplace, options
-from epipress.models.growth.posterior import Diagnostics
 
 import epipress
+from epipress.models.growth import calls, laplace, options
+from epipress.models.growth.posterior import Diagnostics
 from epipress.simulate import simulate
 
 DAYS = np.arange(42)

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from epipress.models.growth.negbin import Reports
 
 import epipress
+from epipress.models.growth.negbin import Reports
 from epipress.plugin import Region, Series
 
 torch = pytest.importorskip("torch")

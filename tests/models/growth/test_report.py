@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from epipress.models.growth import laplace, model
 from hypothesis import given
 from hypothesis import strategies as st
 
 import epipress
 from benchmarks.growth_accuracy import coverage
+from epipress.models.growth import laplace, model
 from epipress.plugin import Region, Series, Withheld
 from epipress.simulate import reporting, simulate
 

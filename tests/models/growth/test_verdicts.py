@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from epipress.models.growth.posterior import Mixture
-from epipress.models.growth.verdicts import DECLINE, GROWTH, Chances, doubling_days
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
 import epipress
 from epipress.counts.regions import Dataset
+from epipress.models.growth.posterior import Mixture
+from epipress.models.growth.verdicts import DECLINE, GROWTH, Chances, doubling_days
 from epipress.plugin import Quantity, Region, Series
 
 DATES = np.datetime64("2021-01-04") + np.arange(28)

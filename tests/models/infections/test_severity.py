@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
-from epipress.models.infections import severity
 from scipy import stats
+
+from epipress.models.infections import severity
 
 
 def test_the_lognormal_delay_has_the_stated_mean_and_sd():

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
-from epipress.models.mortality import stages
-from epipress.models.mortality.weekdays import next_day_factors
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import poisson
+
+from epipress.models.mortality import stages
+from epipress.models.mortality.weekdays import next_day_factors
 
 WEEK = np.array([1.3, 1.3, 1.2, 1.1, 1.1, 0.6, 0.4])
 

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
 from epipress.models.recovery.curves import Curves, best_discount, rmse
 from epipress.models.recovery.delays import Delay, Fit, evaluate, exponential_runs, fit_delay, on_limit
 from epipress.models.recovery.intervals import covariance, unbounded_mean
 from epipress.models.recovery.shift import fit_shifts
-from hypothesis import given
-from hypothesis import strategies as st
-from scipy import stats
 
 NEW = np.round(200 * np.exp(-(((np.arange(120) - 40) / 15) ** 2)))
 CASES = NEW.cumsum()

@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
+from scipy.special import gammaln, softmax
+from scipy.stats import multivariate_normal, nbinom
+
 from epipress.models.seir import least_squares
 from epipress.models.seir.outbreak import KNOTS, Runs, Window, stage_lengths
 from epipress.models.seir.posterior import _prior, fit_posterior, log_likelihood
 from epipress.models.seir.scenario import Timing, course
-from scipy.special import gammaln, softmax
-from scipy.stats import multivariate_normal, nbinom
 
 DAYS = np.arange(101)[:, None]
 

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
-from epipress.models.seir.solver import onsets, solve
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
+
+from epipress.models.seir.solver import onsets, solve
 
 PEOPLE = 1e6
 START = np.array([PEOPLE - 150, 100, 50, 0])

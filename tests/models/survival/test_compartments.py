@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
-from epipress.models.survival.compartments import Observables, Parameters, eigenvector, growth_rate, invert, observe
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import expm
+
+from epipress.models.survival.compartments import Observables, Parameters, eigenvector, growth_rate, invert, observe
 
 rates = st.floats(0.04, 1)
 growing = st.builds(

@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
+from scipy.signal import lfilter
+from scipy.stats import multivariate_normal, norm
+
 from epipress.models.survival.compartments import Parameters, observe
 from epipress.models.survival.diagnostics import effective_size, median_error, presses_on
 from epipress.models.survival.posterior import Problem, sample, survival_if
 from epipress.models.survival.priors import Prior, default_prior, published_prior, reciprocal_days
-from scipy.signal import lfilter
-from scipy.stats import multivariate_normal, norm
 
 LEVELS = [0.05, 0.25, 0.5, 0.75, 0.95]
 NARROW = {"incubation": (0.2, 0.8), "infection": (0.2, 2), "confirmation": (0.2, 0.8), "death": (0.05, 0.3)}

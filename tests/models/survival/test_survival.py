@@ -3,11 +3,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from epipress.models.survival import posterior
 
 import epipress
 from benchmarks.studies.every_region import estimates, jhu_regions
 from benchmarks.studies.survival import INDONESIA, STUDY, holds, simulated_hits, sound
+from epipress.models.survival import posterior
 from epipress.plugin import Region, Series, Withheld
 
 START = np.datetime64("2020-03-01")
