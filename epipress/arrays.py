@@ -15,4 +15,5 @@ DAY = np.timedelta64(1, "D")
 
 
 def as_day(day: date | np.datetime64 | str) -> np.datetime64:
-    return np.datetime64(day).astype("datetime64[D]")
+    whole: np.datetime64 = np.datetime64(day).astype("datetime64[D]")
+    return whole

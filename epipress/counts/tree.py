@@ -116,7 +116,8 @@ class Tree:
         return [part for part in parts if not self.nodes[part].aggregate] or parts[:1]
 
     def _sum(self, place: Place, name: str, found: Mapping[Place, Counts]) -> tuple[Series | None, list[Note]]:
-        children, pools = [], []
+        children: list[Series] = []
+        pools: list[Series] = []
         for part in self._summands(place, found):
             if name in found[part].series:
                 node = self.nodes[part]

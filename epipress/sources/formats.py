@@ -118,7 +118,7 @@ def _json_rows(text: str, log: Log) -> Iterator[Row]:
     keys = list(dict.fromkeys(key for record in records for key in record))
     if len(keys) * len(records) > limits.MOST_CELLS:
         raise too_many_cells(log)
-    yield 0, keys
+    yield 0, [*keys]
     for number, record in enumerate(records, 1):
         yield number, [as_cell(record.get(key)) for key in keys]
 

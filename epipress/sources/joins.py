@@ -16,8 +16,8 @@ def add_counts(nodes: dict[Place, Node], reading: Reading) -> None:
     """A place is one that an earlier source has if their names are the same, else alike, else their codes are."""
     index: dict[tuple[Place, str, str], list[Place]] = defaultdict(list)
     for place, node in nodes.items():
-        for key in _keys(node):
-            index[(place[:-1], *key)].append(place)
+        for how, key in _keys(node):
+            index[place[:-1], how, key].append(place)
     own = {tuple(map(same, place)) for place in reading.nodes}
     joined: dict[Place, Place] = {(): ()}
     claimed, by_code = set(), []

@@ -196,7 +196,7 @@ def _groups(keys: Ints) -> list[Ints]:
 
 def _without_notes(table: Table, columns: list[int]) -> Table:
     """Without rows that have nothing in `columns` or repeat the header, and units above the numbers or notes below."""
-    keep = table.codes[:, columns].any(axis=1)
+    keep = np.asarray(table.codes[:, columns].any(axis=1))
     for from_the_edge in (range(len(keep)), reversed(range(len(keep)))):
         for row in from_the_edge:
             if any(re.search(r"\d", table.text(row, column)) for column in columns):

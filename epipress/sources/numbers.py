@@ -57,7 +57,7 @@ def read_numbers(
 ) -> Floats:
     """The value of each distinct cell, or NaN. `locate` gives a cell's row and header. `whole` expects counts."""
     values = np.array([float(cell) if isinstance(cell, float) or cell.isdecimal() else np.nan for cell in cells], float)
-    texts = {int(index): _bare(str(cells[index])) for index in np.flatnonzero(np.isnan(values))}
+    texts = {index: _bare(str(cells[index])) for index in np.flatnonzero(np.isnan(values)).tolist()}
     if suppressed := sorted({text for text in texts.values() if SUPPRESSED.fullmatch(text)}):
         log.warn(f"counts written as {some(suppressed)} are taken as unknown, so totals made from them are too low.")
     texts = {index: text for index, text in texts.items() if text not in MISSING and text not in suppressed}

@@ -113,8 +113,8 @@ def _history(name: str, label: str, new: Track | None, total: Track | None) -> H
     given = [track for track in (new, total) if track is not None]
     if len(given) == 1:
         only, absent = given[0], np.broadcast_to(np.nan, len(given[0].values))
-        new_and_total = (absent, only.values) if new is None else (only.values, absent)
-        return History(name, label, only.dates, only.days, *new_and_total, only.issued)
+        counts, totals = (absent, only.values) if new is None else (only.values, absent)
+        return History(name, label, only.dates, only.days, counts, totals, only.issued)
     keys, first = np.unique(np.concatenate([track.keys() for track in given]), return_index=True)
     values = np.full((2, len(keys)), np.nan)
     for row, track in zip(values, given, strict=True):
