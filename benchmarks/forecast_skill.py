@@ -1,4 +1,4 @@
-"""Forecasts beside the European Forecast Hub's ensemble, and beside the hubs' baseline elsewhere. Six minutes or so."""
+"""Forecasts beside the European Forecast Hub's ensemble, and beside the hubs' baseline elsewhere. About three minutes."""
 
 import re
 import resource
@@ -10,16 +10,16 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from epipress.models.forecast.forecasts import issue
-from epipress.models.forecast.history import prepare
-from epipress.models.forecast.pooling import pool
-from epipress.models.forecast.scoring import HORIZONS, Tally, baseline, log_score, tally, total
-from epipress.models.forecast.weeks import outcomes, reported_weeks, weeks_to
 
 import epipress
 from benchmarks.forecast_weights import HUB_COUNTRIES
 from benchmarks.measure import Measurement
 from epipress.plugin import Context, Disease, Options, Region
+from models.forecast.forecasts import issue
+from models.forecast.history import prepare
+from models.forecast.pooling import pool
+from models.forecast.scoring import HORIZONS, Tally, baseline, log_score, tally, total
+from models.forecast.weeks import outcomes, reported_weeks, weeks_to
 
 CAVEATS = "The hub forecast on Mondays from unrevised data; this backtest has a day less of data, but revised"
 HUB_LAST_DAY, HUB_WEEKS = "2023-01-07", 97
@@ -62,7 +62,7 @@ def replay(regions: Sequence[Region], dates: int) -> dict[str, list[Tally]]:
     pooled = pool(prepared, Options())
     tallies: dict[str, list[list[Tally]]] = {}
     for region in regions:
-        context = Context(Disease(), np.random.default_rng(0), prepared[region.id], pooled)
+        context = Context(Disease.model_validate({}), np.random.default_rng(0), prepared[region.id], pooled)
         for name, quantiles in issue(region, context, dates).items():
             series = region.series[name]
             reported = reported_weeks(series, weeks_to(region.as_of, dates + len(series)))

@@ -5,19 +5,19 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from epipress.models.forecast.distribution import log_quantiles, shape
-from epipress.models.forecast.forecasts import median_and_scale
-from epipress.models.forecast.history import prepare
-from epipress.models.forecast.pooling import pool
-from epipress.models.forecast.projection import case_rates
-from epipress.models.forecast.scoring import at_level, interval_score
-from epipress.models.forecast.weeks import outcomes, reported_weeks, weeks_to
-from epipress.models.forecast.weights import WEIGHTS, Weights
 from scipy.optimize import minimize
 
 import epipress
 from benchmarks.measure import Measurement
 from epipress.plugin import Floats, Options, Region
+from models.forecast.distribution import log_quantiles, shape
+from models.forecast.forecasts import median_and_scale
+from models.forecast.history import prepare
+from models.forecast.pooling import pool
+from models.forecast.projection import case_rates
+from models.forecast.scoring import at_level, interval_score
+from models.forecast.weeks import outcomes, reported_weeks, weeks_to
+from models.forecast.weights import WEIGHTS, Weights
 
 HUB_COUNTRIES = "AT BE BG CH CY CZ DE DK EE ES FI FR GB GR HR HU IE IS IT LI LT LU LV MT NL NO PL PT RO SE SI SK"
 LAST_DAY, DATES = np.datetime64("2022-12-24"), 145

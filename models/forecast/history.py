@@ -9,7 +9,7 @@ from epipress.plugin import Dates, Floats, Options, Region, Series
 
 from . import signals
 from .distribution import change, spread
-from .misses import WEEKS_REMEMBERED, Misses, recent_misses
+from .misses import WEEKS_REMEMBERED, recent_misses
 from .weeks import reference_date, reported_weeks, weeks_to
 from .weights import WEIGHTS
 
@@ -66,7 +66,7 @@ def _history(region: Region, name: str, dates: int, cases: signals.Trend | None)
     # Misses are those of a rough forecast, made without other regions or the growth model, which keeps them cheap.
     weights = WEIGHTS[name]
     rough = level + change(drivers, weights.drivers)[:, 0], spread(doubts, weights.doubts, overdue)[:, 0]
-    misses: Misses = recent_misses(level, *rough, np.log1p(reported[:, 0]))
+    misses = recent_misses(level, *rough, np.log1p(reported[:, 0]))
     obstacle = _obstacle(series)
     history = History(
         level=level[-dates:],
@@ -114,7 +114,6 @@ def _obstacle(series: Series) -> dict[str, Any] | None:
         return {"reason": "none_yet"}
     if periods.cadence > LONGEST_CADENCE:
         return {"reason": "too_seldom", "days": periods.cadence}
-    known = np.isfinite(_latest_days(series))
-    if known.sum() < 7 * FEWEST_WEEKS:
+    if np.isfinite(_latest_days(series)).sum() < 7 * FEWEST_WEEKS:
         return {"reason": "too_short", "weeks": FEWEST_WEEKS, "within": signals.WEEKS_READ}
     return None

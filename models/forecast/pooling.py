@@ -13,8 +13,8 @@ from .weights import WEIGHTS
 Common = Mapping[str, Floats]
 """For one series, by date: `growth`, `turn`, `lean` and `surprise`."""
 
-STEP = 0.05
-"""Values are rounded to this, which costs no skill. One region's news then seldom refits all the others."""
+STEPS = {"growth": 0.1, "turn": 0.05, "lean": 0.2, "surprise": 0.1}
+"""Values are rounded to these, which costs little skill. One region's news then seldom refits all the others."""
 
 
 def pool(prepared: Mapping[str, Mapping[str, History]], options: Options) -> dict[str, Common]:
@@ -33,4 +33,4 @@ def common(histories: Sequence[History]) -> Common:
     misses = Misses(*np.sum([history["misses"] for history in histories], axis=0).T)
     values |= {"lean": misses.lean(COMMON_PRIOR), "surprise": misses.surprise(COMMON_PRIOR)}
     # Adding 0 turns −0 into 0, which would otherwise be other bytes.
-    return {key: np.round(each / STEP) * STEP + 0 for key, each in values.items()}
+    return {key: np.round(each / STEPS[key]) * STEPS[key] + 0 for key, each in values.items()}

@@ -15,7 +15,7 @@ def case_rates(region: Region, days: Dates) -> Floats:
         from ..growth.options import GrowthOptions
     except ModuleNotFoundError:
         return rates  # The site has replaced the growth model with one of its own.
-    options = GrowthOptions()
+    options = GrowthOptions.model_validate({})
     for row, day in enumerate(days):
         then = region.until(day)
         try:
@@ -24,4 +24,4 @@ def case_rates(region: Region, days: Dates) -> Floats:
             continue
         if posterior:
             rates[row] = 7 * posterior.rate.quantiles([0.5])[0, -1]
-    return np.clip(rates, -LARGEST_CHANGE, LARGEST_CHANGE)
+    return np.asarray(np.clip(rates, -LARGEST_CHANGE, LARGEST_CHANGE))

@@ -95,10 +95,11 @@ def _chart(name: str, forecast: Forecast, today: np.datetime64) -> Chart:
     """The weeks reported, each beside what was forecast for it a week before, and then the fan."""
     weeks, reported, earlier = weeks_to(today, WEEKS_SHOWN), forecast.reported[-WEEKS_SHOWN:], forecast.issued[:-1, 0]
     made = np.isfinite(earlier[:, 0])
-    past = [Points("past", weeks[made], *(at_level(earlier[made], x) for x in (0.5, 0.025, 0.975)), "secondary")]
+    median, lower, upper = (at_level(earlier[made], level) for level in (0.5, 0.025, 0.975))
+    past = [Points("past", weeks[made], median, lower, upper, "secondary")] if made.any() else []
     start = reported[-1] if np.isfinite(reported[-1]) and not forecast.last_week_is_odd else round(forecast.start)
     ahead, fan = np.append(today, today + 7 * HORIZONS), np.insert(forecast.latest, 0, start, axis=0)
-    layers = [
+    layers: list[Band | Line] = [
         Band("95%", ahead, at_level(fan, 0.025), at_level(fan, 0.975)),
         Band("50%", ahead, at_level(fan, 0.25), at_level(fan, 0.75)),
         Line("median", ahead, at_level(fan, 0.5)),
@@ -109,7 +110,7 @@ def _chart(name: str, forecast: Forecast, today: np.datetime64) -> Chart:
     highest = np.nanmax([*reported, *at_level(earlier, 0.975), *at_level(fan, 0.975)])
     return Chart(
         name,
-        [Line("reported", weeks, reported, "observed"), *(past if made.any() else ()), *layers],
+        [Line("reported", weeks, reported, "observed"), *past, *layers],
         y_unit="count",
         y_range=(0, float(top) if highest > top else None),
         words="fan",

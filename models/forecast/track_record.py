@@ -47,8 +47,8 @@ def track_record(records: Mapping[str, Mapping[str, Any]]) -> Report:
         ]
         for name in WEIGHTS
     }
-    # The worst come first, as a long table is cut short on the page. A ratio would fill it with regions of zeros.
-    worst_first = sorted(regions, key=lambda key: regions[key].baseline - regions[key].score)
+    # The worst come first, as a long table is cut short on the page.
+    worst_first = sorted(regions, key=lambda key: _rank(regions[key]))
     by_region = _table("regions", [{"region": key, **_cells(regions[key])} for key in worst_first])
     horizons = {name: tallies for name, tallies in horizons.items() if tallies}
     worse = sum(tally.score > tally.baseline for tally in regions.values())
@@ -58,8 +58,14 @@ def track_record(records: Mapping[str, Mapping[str, Any]]) -> Report:
     )
 
 
+def _rank(tally: Tally) -> tuple[float, float]:
+    """Losers go by how much they lost, as their ratios would put regions with months of zeros first."""
+    return min(tally.baseline - tally.score, 0), -float(np.nan_to_num(tally.relative_score))
+
+
 def _cells(tally: Tally) -> dict[str, Any]:
-    return {key: value for key, value in summary(tally).items() if key != "worse"}
+    facts = summary(tally)
+    return {key: facts[key] for key in ("relative_score", "inside_50", "inside_95", "forecasts")}
 
 
 def _table(name: str, rows: Sequence[Mapping[str, Any]]) -> Table:

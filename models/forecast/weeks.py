@@ -32,4 +32,5 @@ def reported_weeks(series: Series, ends: Dates) -> Floats:
 
 def outcomes(reported: Floats) -> Floats:
     """For each reference date and horizon, the week that followed, or NaN if it is still to come."""
-    return np.append(reported, np.full(len(HORIZONS), np.nan))[np.arange(len(reported))[:, None] + HORIZONS]
+    padded = np.append(reported, np.full(len(HORIZONS), np.nan))
+    return np.asarray(padded[np.arange(len(reported))[:, None] + HORIZONS])
