@@ -1,4 +1,4 @@
-"""Forecasts beside the European Forecast Hub's ensemble, and beside the hubs' baseline elsewhere. About three minutes."""
+"""Forecasts beside the European Forecast Hub's ensemble, and beside the hubs' baseline elsewhere. Three minutes."""
 
 import re
 import resource

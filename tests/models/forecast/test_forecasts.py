@@ -2,15 +2,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from epipress.models.forecast.history import prepare
-from epipress.models.forecast.pooling import pool
-from epipress.models.forecast.scoring import total
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import epipress
 from benchmarks.forecast_skill import replay
 from epipress.counts.regions import Dataset
+from epipress.models.forecast.history import prepare
+from epipress.models.forecast.pooling import pool
+from epipress.models.forecast.scoring import total
 from epipress.pipeline.codec import encode
 from epipress.plugin import Options, Region, Series, Withheld
 from epipress.simulate import reporting, simulate
@@ -64,12 +64,12 @@ def test_deaths_are_forecast_to_follow_a_rise_in_cases_that_they_do_not_show_yet
     ids=["daily", "weekly", "small"],
 )
 def test_ranges_hold_as_they_claim_on_simulated_epidemics(step, first_cases):
-    regions = [wandering(seed, 252, first_cases).region(step, name=f"r{seed}") for seed in range(10)]
+    regions = [wandering(seed, 252, first_cases).region(step, name=f"r{seed}") for seed in range(30)]
     found = replay(regions, dates=28)
     for name in ("cases", "deaths") if first_cases > 100 else ("cases",):
         record = total(found[name])
-        assert record.forecasts > 900
-        # Neighbouring weeks and horizons miss together, so these are as good as about 100 independent ones.
+        assert record.forecasts > 2700
+        # Neighbouring weeks and horizons miss together, so these are as good as a few hundred independent ones.
         assert 0.38 < record.inside_50 / record.forecasts < 0.65
         assert 0.92 < record.inside_95 / record.forecasts < 0.995
         assert record.relative_score < 0.95

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 import scoringrules
+
 from epipress.models.forecast.scoring import LEVELS, baseline, interval_score, log_score, tally
 from epipress.models.forecast.weeks import outcomes, reported_weeks, weeks_to
-
 from epipress.plugin import Series
 
 

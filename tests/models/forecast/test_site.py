@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
-from epipress.models.forecast.scoring import baseline, log_score
 
 import epipress
 from epipress.cli import main
+from epipress.models.forecast.scoring import baseline, log_score
 from epipress.simulate import reporting, simulate
 
 DAYS = 168
@@ -134,7 +134,7 @@ def test_a_page_says_why_it_has_no_forecast(site):
 
 def test_pages_say_whether_it_did_better_or_worse_than_the_baseline(tmp_path):
     """Nothing beats "same as last week" where every week is the same."""
-    quiet = np.append([1, 0, 2], np.zeros(DAYS - 3))
+    quiet = np.append(1, np.zeros(DAYS - 1))
     site = build(tmp_path, cases_only(Flat=np.tile([90, 110, 100, 95, 105, 80, 120], 24), Wave=wave(), Quiet=quiet))
     flat, wavy, record = (
         site[f"{page}/index.md"].decode() for page in ("regions/flat", "regions/wave", "track-record")
