@@ -5,6 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 import epipress
+from benchmarks.jhu import read_jhu
 from benchmarks.measure import Measurement
 from epipress.plugin import Region, Withheld
 
@@ -17,8 +18,7 @@ def run(shared: Path) -> list[Measurement]:
 
 
 def measure(shared: Path, folder: str, vintage: str, most: float | None) -> list[Measurement]:
-    files = sorted((shared / "data" / folder).glob("time_series*.csv"))
-    regions = list(epipress.read(*files, shared / "data" / "jhu" / "UID_ISO_FIPS_LookUp_Table.csv").values())
+    regions = list(read_jhu(shared, folder).values())
     # Every model shares the cleaning, so it is done first and counted once.
     start = time.process_time()
     _ = [series.periods for region in regions for series in region.series.values()]

@@ -14,6 +14,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.figures import plain_chart
+from benchmarks.jhu import jhu_files
 from benchmarks.measure import ROOT, Measurement, cpu_seconds
 
 CORES = 2
@@ -127,14 +128,10 @@ def county_rows(counties: Run, cold: Run) -> list[Measurement]:
 
 
 def run(shared: Path) -> list[Measurement]:
-    def files(name: str) -> list[Path]:
-        return sorted((shared / "data" / name).glob("*.csv"))
-
     with tempfile.TemporaryDirectory() as scratch:
-        lookup = shared / "data/jhu/UID_ISO_FIPS_LookUp_Table.csv"
-        august = start_site(Path(scratch, "august"), [*files("jhu-2020-08"), lookup])
+        august = start_site(Path(scratch, "august"), jhu_files(shared, "jhu-2020-08"))
         cold = timed_build(august)
         rows = august_rows(august, cold)
-        final = timed_build(start_site(Path(scratch, "final"), files("jhu")))
-        counties = timed_build(start_site(Path(scratch, "counties"), files("jhu-us")))
+        final = timed_build(start_site(Path(scratch, "final"), jhu_files(shared, "jhu")))
+        counties = timed_build(start_site(Path(scratch, "counties"), sorted((shared / "data/jhu-us").glob("*.csv"))))
     return [*rows, scaling("Final JHU files (1,143 days), cold", final, cold, 2), *county_rows(counties, cold)]

@@ -6,14 +6,13 @@ from contextlib import suppress
 from pathlib import Path
 
 import epipress
+from benchmarks.jhu import VINTAGES, read_jhu
 from benchmarks.measure import Measurement
 from epipress.plugin import Region, Report, Withheld
 
-VINTAGES = {"jhu-2020-08": "JHU of August 2020", "jhu": "Final JHU files"}
-
 
 def jhu_regions(shared: Path, vintage: str) -> list[Region]:
-    return list(epipress.read(*sorted((shared / "data" / vintage).glob("time_series_*.csv"))).values())
+    return list(read_jhu(shared, vintage).values())
 
 
 def estimates(model: str, regions: list[Region], **options: object) -> dict[str, Report]:

@@ -1,4 +1,4 @@
-"""The infections model beside Kasim (2020), the R package cfr, and simulated truth."""
+"""The infections model beside the R package cfr and simulated truth. The published counts are growth's study."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -6,37 +6,17 @@ from pathlib import Path
 import numpy as np
 
 import epipress
-from benchmarks.measure import ROOT, Measurement, cpu_seconds
+from benchmarks.jhu import read_jhu
+from benchmarks.measure import Measurement, cpu_seconds, holds
 from epipress.counts.regions import Dataset
-from epipress.plugin import Quantity, Withheld
+from epipress.plugin import Withheld
 from epipress.simulate import reporting, simulate
 
-STUDY = ROOT / "content" / "studies" / "growth.toml"
-# The author's results page of 8 May 2020.
-PUBLISHED = {
-    "Indonesia": 610_000,
-    "Jakarta": 220_000,
-    "Jabar": 48_000,
-    "Jatim": 99_000,
-    "Jateng": 40_000,
-    "Sulsel": 32_000,
-}
 # cfr 0.2 on JHU's final counts, with a log-normal delay of mean 13 and sd 12.7 days.
 CFR = {
     "2020-04-15": {"Germany": 0.0394, "Korea, South": 0.0232, "Indonesia": 0.1899, "Brazil": 0.1390, "India": 0.0852},
     "2020-06-30": {"Germany": 0.0478, "Korea, South": 0.0229, "Indonesia": 0.0666, "Brazil": 0.0577, "India": 0.0434},
 }
-
-
-def read_jhu(shared: Path, vintage: str = "jhu") -> Dataset:
-    counts = sorted((shared / "data" / vintage).glob("time_series_*.csv"))
-    return epipress.read(*counts, shared / "data" / "jhu" / "UID_ISO_FIPS_LookUp_Table.csv")
-
-
-def published_infections(shared: Path) -> dict[str, float]:
-    regions = epipress.read(config=STUDY, mirror=shared / "data")
-    reports = {name: epipress.fit("infections", regions.find(name), method="published") for name in PUBLISHED}
-    return {name: report.quantities["infections"].value for name, report in reports.items()}
 
 
 def gaps_from_cfr(world: Dataset) -> list[float]:
@@ -46,10 +26,6 @@ def gaps_from_cfr(world: Dataset) -> list[float]:
             report = epipress.fit("infections", world.find(name).until(np.datetime64(day)), disease="covid-19")
             gaps.append(abs(report.quantities["case_fatality"].value / theirs - 1))
     return gaps
-
-
-def holds(quantity: Quantity, truth: float) -> bool:
-    return quantity.lower is not None and quantity.upper is not None and quantity.lower <= truth <= quantity.upper
 
 
 def simulated_coverage(seeds: range) -> dict[str, float]:
@@ -68,20 +44,10 @@ def simulated_coverage(seeds: range) -> dict[str, float]:
 
 
 def run(shared: Path) -> list[Measurement]:
-    rows = [
-        Measurement(
-            f"{name}: infections by 8 May 2020",
-            f"{round(ours, -3):,.0f}",
-            f"{PUBLISHED[name]:,}",
-            "within 25%",
-            abs(ours / PUBLISHED[name] - 1) <= 0.25,
-        )
-        for name, ours in published_infections(shared).items()
-    ]
     world = read_jhu(shared)
     gap = max(gaps_from_cfr(world))
     what = "Case fatality in five countries on two dates: largest gap from the R package cfr"
-    rows.append(Measurement(what, f"{gap:.1%}", "", "within 2%", gap <= 0.02))
+    rows = [Measurement(what, f"{gap:.1%}", "", "within 2%", gap <= 0.02)]
     for name, share in simulated_coverage(range(600)).items():
         what = f"600 simulated outbreaks: the 95% interval holds the true {name.replace('_', ' ')}"
         rows.append(Measurement(what, f"{share:.1%}", "", "90% to 98%", 0.9 <= share <= 0.98))

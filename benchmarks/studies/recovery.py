@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 import epipress
-from benchmarks.measure import ROOT, Measurement
+from benchmarks.measure import ROOT, Measurement, holds
 from benchmarks.studies.every_region import sweep
-from benchmarks.studies.survival import habit, holds
+from benchmarks.studies.survival import habit
 from epipress.plugin import Report, Withheld
 from epipress.simulate import Outbreak, simulate
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import epipress
-from benchmarks.measure import ROOT, Measurement
-from epipress.plugin import Floats, Quantity, Region, Series, Withheld
+from benchmarks.measure import ROOT, Measurement, holds
+from epipress.plugin import Floats, Region, Series, Withheld
 
 STUDY = ROOT / "content" / "studies" / "seir.toml"
 # Table 1 of the study, 12 to 21 April 2020.
@@ -54,10 +54,6 @@ def simulate_seir(
     cases = Series.from_new("cases", ends, daily[:days].reshape(-1, cadence).sum(axis=1), cadence)
     region = Region("simulated", "Simulated", {"cases": cases}, population=population)
     return Truth(region, r0, float(daily.sum()), FIRST_DAY + means.argmax())
-
-
-def holds(quantity: Quantity, truth: float) -> bool:
-    return quantity.lower is not None and quantity.upper is not None and quantity.lower <= truth <= quantity.upper
 
 
 def simulated_coverage(seeds: range, cadence: int) -> dict[str, list[bool]]:

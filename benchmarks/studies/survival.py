@@ -6,18 +6,14 @@ from pathlib import Path
 import numpy as np
 
 import epipress
-from benchmarks.measure import ROOT, Measurement
+from benchmarks.measure import ROOT, Measurement, holds
 from benchmarks.studies.every_region import sweep
-from epipress.plugin import Quantity, Report, Withheld
+from epipress.plugin import Report, Withheld
 from epipress.simulate import reporting, simulate
 
 STUDY = ROOT / "content" / "studies" / "survival.toml"
 CHINA = {"window": ["2020-01-23", "2020-01-28"]}
 INDONESIA = {"window": ["2020-03-18", "2020-03-24"], "deceased_days": [9, 13]}
-
-
-def holds(quantity: Quantity, truth: float) -> bool:
-    return quantity.lower is not None and quantity.upper is not None and quantity.lower <= truth <= quantity.upper
 
 
 def habit(seed: int) -> list[reporting.Step]:

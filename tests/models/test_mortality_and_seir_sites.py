@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import epipress
+from benchmarks.jhu import read_jhu
 from epipress.plugin import Withheld
 
 MODELS = ("mortality", "seir")
@@ -66,8 +67,7 @@ def test_every_course_is_put_into_words(tmp_path):
 
 @pytest.fixture(scope="module", params=["jhu-2020-08", "jhu"])
 def vintage(request, shared):
-    files = sorted((shared / "data" / request.param).glob("time_series*.csv"))
-    return request.param, epipress.read(*files, shared / "data" / "jhu" / "UID_ISO_FIPS_LookUp_Table.csv")
+    return request.param, read_jhu(shared, request.param)
 
 
 def reports(model, regions, **options):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import epipress
+from benchmarks.jhu import read_jhu
 from benchmarks.studies import infections as study
 from epipress.plugin import Region, Series, Withheld
 from epipress.simulate import reporting, simulate
@@ -148,15 +149,11 @@ def test_the_page_gives_the_assumptions_and_cautions_beside_the_number(tmp_path)
 
 @pytest.fixture(scope="module")
 def world(shared):
-    return study.read_jhu(shared)
+    return read_jhu(shared)
 
 
 def test_case_fatality_is_within_two_percent_of_the_cfr_package(world):
     assert max(study.gaps_from_cfr(world)) < 0.02
-
-
-def test_the_published_counts_are_reached(shared):
-    assert study.published_infections(shared) == pytest.approx(study.PUBLISHED, rel=0.25)
 
 
 @pytest.mark.parametrize("as_of", ["2020-03-25", "2020-10-31", "2023-03-09"])

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import epipress
+from benchmarks.measure import holds
 from benchmarks.studies.every_region import estimates, jhu_regions
 from benchmarks.studies.recovery import STUDY, simulated_hits, sound, wave
-from benchmarks.studies.survival import holds
 from epipress.plugin import Region, Series, Withheld
 from epipress.simulate import reporting, simulate
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import epipress
-from benchmarks.studies.seir import holds, simulate_seir, simulated_coverage
+from benchmarks.measure import holds
+from benchmarks.studies.seir import simulate_seir, simulated_coverage
 from epipress.plugin import Region, Series, Withheld
 
 GROWING = simulate_seir(0, r0=1.6, first_cases=20)

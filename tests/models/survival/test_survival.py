@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 import epipress
+from benchmarks.measure import holds
 from benchmarks.studies.every_region import estimates, jhu_regions
-from benchmarks.studies.survival import INDONESIA, STUDY, holds, simulated_hits, sound
+from benchmarks.studies.survival import INDONESIA, STUDY, simulated_hits, sound
 from epipress.models.survival import posterior
 from epipress.plugin import Region, Series, Withheld
 
