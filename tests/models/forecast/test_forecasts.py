@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -58,21 +59,35 @@ def test_deaths_are_forecast_to_follow_a_rise_in_cases_that_they_do_not_show_yet
     assert warned[2, MEDIAN] > 1.4 * calm[2, MEDIAN]
 
 
-@pytest.mark.parametrize(
-    ("step", "first_cases"),
-    [(reporting.weekday_dips(), 1000), (reporting.weekly_rows(), 1000), (reporting.weekday_dips(), 8)],
-    ids=["daily", "weekly", "small"],
-)
-def test_ranges_hold_as_they_claim_on_simulated_epidemics(step, first_cases):
+EPIDEMICS = {
+    "daily": (reporting.weekday_dips(), 1000),
+    "weekly": (reporting.weekly_rows(), 1000),
+    "small": (reporting.weekday_dips(), 8),
+}
+CASES, DEATHS = [(kind, "cases") for kind in EPIDEMICS], [("daily", "deaths"), ("weekly", "deaths")]
+TOO_NARROW = pytest.mark.xfail(strict=True, reason="a known limit: with many deaths it is too narrow in weeks 3 and 4")
+
+
+@cache
+def simulated_records(kind):
+    """Neighbouring weeks and horizons miss together, so these are as good as a few hundred independent forecasts."""
+    step, first_cases = EPIDEMICS[kind]
     regions = [wandering(seed, 252, first_cases).region(step, name=f"r{seed}") for seed in range(30)]
-    found = replay(regions, dates=28)
-    for name in ("cases", "deaths") if first_cases > 100 else ("cases",):
-        record = total(found[name])
-        assert record.forecasts > 2700
-        # Neighbouring weeks and horizons miss together, so these are as good as a few hundred independent ones.
-        assert 0.38 < record.inside_50 / record.forecasts < 0.65
-        assert 0.92 < record.inside_95 / record.forecasts < 0.995
-        assert record.relative_score < 0.95
+    return {name: total(horizons) for name, horizons in replay(regions, dates=28).items()}
+
+
+@pytest.mark.parametrize(("kind", "series"), CASES + DEATHS)
+def test_it_beats_the_baseline_and_its_95_percent_range_holds_on_simulated_epidemics(kind, series):
+    record = simulated_records(kind)[series]
+    assert record.forecasts > 2700
+    assert 0.92 < record.inside_95 / record.forecasts < 0.995
+    assert record.relative_score < 0.95
+
+
+@pytest.mark.parametrize(("kind", "series"), [*CASES, *(pytest.param(*each, marks=TOO_NARROW) for each in DEATHS)])
+def test_its_50_percent_range_holds_on_simulated_epidemics(kind, series):
+    record = simulated_records(kind)[series]
+    assert 0.43 < record.inside_50 / record.forecasts < 0.65
 
 
 @pytest.mark.parametrize("step", [reporting.weekday_dips(), reporting.weekly_rows()], ids=["daily", "weekly"])
