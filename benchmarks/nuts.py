@@ -38,7 +38,7 @@ def as_written(log_cases: Floats) -> None:
     t = torch.arange(len(log_cases), dtype=torch.float64)
     kernel = torch.exp(-((t[:, None] - t) ** 2) / (2 * log_l.exp() ** 2)) + 1e-6 * torch.eye(len(t))
     b = pyro.sample("b", MultivariateNormal(0 * t, s**2 * kernel))
-    pyro.sample("y", Normal(a + b.cumsum(0), log_sigma.exp()).to_event(1), obs=torch.tensor(log_cases))
+    pyro.sample("y", Normal(a + b.cumsum(0) - b[0], log_sigma.exp()).to_event(1), obs=torch.tensor(log_cases))
 
 
 def run_as_written(cases: Series, budget: float) -> tuple[float, int]:

@@ -1,6 +1,6 @@
 """Kasim's model as published, solved without sampling.
 
-    log y(t) ~ Normal(a + Σ b(1..t), σ)        b ~ GP(0, s² exp(−(t − t′)² / 2l²))
+    log y(t) ~ Normal(a + Σ b(2..t), σ)        b ~ GP(0, s² exp(−(t − t′)² / 2l²))
     a ~ U(−2, 3)    log σ ~ U(−8, 1)    s ~ U(0, 1)    log l ~ U(0, 3)
 
 Given (σ, s, l) all is linear and Gaussian. With the covariance of Σ b written s² Q Λ Qᵀ, the rotated data Qᵀ log y
@@ -34,6 +34,11 @@ def kernel(days: int, length: float | Floats) -> Floats:
     return np.asarray(np.exp(-0.5 * (np.subtract.outer(np.arange(days), np.arange(days)) / length) ** 2))
 
 
+def integral(days: int) -> Floats:
+    """The matrix that takes b to Σ b. The sum is 0 on the first day, as `a` is the initial condition."""
+    return np.tri(days) * (np.arange(days) > 0)
+
+
 @dataclass(frozen=True, eq=False)
 class Rotation:
     """For one l and s = 1: the data, a vector of ones, and the curves' covariances with the data, all times Qᵀ."""
@@ -48,8 +53,9 @@ class Rotation:
     @classmethod
     def of(cls, reports: Reports, length: float) -> "Rotation":
         seen = reports.ends - reports.calendar[0]
-        level_rate = kernel(len(reports.calendar), length).cumsum(axis=0)
-        level = level_rate.cumsum(axis=1)
+        summing = integral(len(reports.calendar))
+        level_rate = summing @ kernel(len(reports.calendar), length)
+        level = level_rate @ summing.T
         eigenvalues, vectors = np.linalg.eigh(level[np.ix_(seen, seen)])
         data, ones = log_counts(reports.counts) @ vectors, vectors.sum(axis=0)
         with_rate, with_level = vectors.T @ level_rate[seen], vectors.T @ level[seen]

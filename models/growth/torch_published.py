@@ -18,6 +18,7 @@ class Density:
     def __init__(self, reports: Reports) -> None:
         self.low, self.high = torch.tensor(np.transpose(BOUNDS))
         self.half_squares = torch.tensor(days_apart(len(reports.calendar)) ** 2 / 2)
+        self.summing = torch.tensor(published.integral(len(reports.calendar)))
         self.seen = torch.tensor(reports.ends - reports.calendar[0])
         self.data = torch.tensor(published.log_counts(reports.counts))
 
@@ -31,7 +32,7 @@ class Density:
         """Given x, the normal posteriors on each day: the mean and sd of b, then those of a + Σ b."""
         intercept, rate, level, lower, residuals = self._evaluate(x)
         moments = []
-        for mean, own, cross in ((0, rate, rate.cumsum(0)), (intercept, level, level)):
+        for mean, own, cross in ((0, rate, self.summing @ rate), (intercept, level, level)):
             solved = torch.linalg.solve_triangular(lower, cross[self.seen], upper=False)
             variance = own.diagonal() - solved.square().sum(0)
             moments += [mean + residuals[:, 0] @ solved, variance.clamp(min=1e-12).sqrt()]
@@ -41,7 +42,7 @@ class Density:
         """a, the covariances of b and Σ b, the Cholesky factor L of the data's covariance, and L⁻¹ (log y − a)."""
         intercept, log_noise, rate_sd, log_length = self.low + (self.high - self.low) * x.sigmoid()
         rate = rate_sd**2 * (-self.half_squares * (-2 * log_length).exp()).exp()
-        level = rate.cumsum(0).cumsum(1)
+        level = self.summing @ rate @ self.summing.T
         noise = (2 * log_noise).exp() * torch.eye(len(self.data), dtype=x.dtype)
         lower, _ = torch.linalg.cholesky_ex(level[self.seen][:, self.seen] + noise)
         residuals = torch.linalg.solve_triangular(lower, (self.data - intercept)[:, None], upper=False)

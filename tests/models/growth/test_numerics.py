@@ -95,6 +95,7 @@ def test_newtons_method_finds_the_mode_that_an_optimiser_does(counts):
 def test_the_published_posterior_matches_a_plain_grid_over_all_four_parameters(first):
     counts = np.round(first * np.array([1, 2, 1.5, 4, 3, 7, 5, 9, 6, 8]))
     data, summing, a = np.log(counts), np.tril(np.ones((10, 10))), published.midpoints(-2, 3, 100)
+    summing[:, 0] = 0
     weights, means, sds = [], [], []
     axes = (published.midpoints(-4, 1, 25), published.midpoints(0, 1, 25), published.midpoints(0, 3, 8))
     for log_noise, rate_sd, log_length in itertools.product(*axes):

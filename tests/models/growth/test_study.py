@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import epipress
+from benchmarks.growth import first_wave, fit_afresh, italy
 from benchmarks.growth_accuracy import rt_gaps
 from benchmarks.studies.growth import PUBLISHED, STUDY
 
@@ -36,3 +37,9 @@ def test_a_region_has_the_published_figures_and_its_three_panels(site, name):
 def test_rt_agrees_with_epiestim(shared):
     gaps = rt_gaps(shared)
     assert np.median(np.concatenate(list(gaps.values()))) < 0.05
+
+
+def test_the_published_posterior_for_italy_matches_an_independent_solution(shared):
+    found = fit_afresh(first_wave(italy(shared)), "published").quantities
+    assert found["p_declining"].value == pytest.approx(0.60, abs=0.02)
+    assert (found["growth_rate"].lower, found["growth_rate"].upper) == pytest.approx((-0.158, 0.117), abs=0.01)
