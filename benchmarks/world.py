@@ -2,39 +2,15 @@
 
 import csv
 import json
-import re
 import shutil
-import subprocess
-import sys
 import tempfile
-import time
-from dataclasses import dataclass
 from pathlib import Path
 
-import psutil
-
-from benchmarks.figures import plain_chart
 from benchmarks.jhu import jhu_files
-from benchmarks.measure import ROOT, Measurement, cpu_seconds
+from benchmarks.measure import ROOT, Measurement
+from benchmarks.timed_build import Run, timed_build
 
-CORES = 2
 MB = 10**6
-
-
-@dataclass(frozen=True)
-class Run:
-    seconds: float
-    regions: int
-    fits: int
-    site_bytes: int
-    main_memory: int
-    worker_memory: list[int]
-    """The largest worker's resident size, twice a second."""
-
-    @property
-    def a_region(self) -> float:
-        """Core time: both cores count as busy throughout."""
-        return CORES * self.seconds / self.regions
 
 
 def start_site(folder: Path, sources: list[Path]) -> Path:
@@ -42,31 +18,6 @@ def start_site(folder: Path, sources: list[Path]) -> Path:
     copies = [Path(shutil.copyfile(source, folder / "content" / source.name)).name for source in sources]
     (folder / "content/site.toml").write_text(f'disease = "covid-19"\nsources = {json.dumps(copies)}\n')
     return folder
-
-
-def timed_build(site: Path) -> Run:
-    command = [sys.executable, "-m", "epipress", "build", "--strict", "--jobs", str(CORES)]
-    main_memory, worker_memory = 0, []
-    with tempfile.TemporaryFile("w+") as messages:
-        start = time.perf_counter()
-        process = subprocess.Popen(command, cwd=site, stderr=messages)
-        watched = psutil.Process(process.pid)
-        while True:
-            try:
-                main_memory = max(main_memory, watched.memory_info().rss)
-                worker_memory.append(max((each.memory_info().rss for each in watched.children()), default=0))
-                process.wait(0.5)
-                break
-            except (subprocess.TimeoutExpired, psutil.Error):
-                continue
-        seconds = time.perf_counter() - start
-        messages.seek(0)
-        said = messages.read()
-    if process.returncode or not (counts := re.search(r"Built ([\d,]+) regions with ([\d,]+) new fits", said)):
-        raise RuntimeError(said)
-    regions, fits = (int(number.replace(",", "")) for number in counts.groups())
-    size = sum(file.stat().st_size for file in (site / "output").rglob("*") if file.is_file())
-    return Run(seconds, regions, fits, size, main_memory, worker_memory)
 
 
 def revise_germany(site: Path) -> None:
@@ -86,22 +37,24 @@ def edit_template(site: Path) -> None:
 
 
 def share(what: str, part: Run, cold: Run, most: float) -> Measurement:
-    ratio = part.seconds / cold.seconds
-    return Measurement(what, f"{part.seconds:.1f} s", f"{ratio:.1%} of cold", f"at most {most:.0%}", ratio <= most)
+    ratio = part.charts / cold.charts
+    return Measurement(what, str(part), f"{ratio:.1%} of cold", f"at most {most:.0%}", ratio <= most)
 
 
 def scaling(what: str, larger: Run, cold: Run, most: float) -> Measurement:
     ratio = larger.a_region / cold.a_region
-    ours = f"{larger.seconds:.0f} s for {larger.regions:,} regions; {larger.a_region:.2f} core s each"
+    ours = f"{larger}; {larger.regions:,} regions"
     return Measurement(what, ours, f"{ratio:.2f} times cold's", f"at most {most:g} times", ratio <= most)
 
 
 def august_rows(site: Path, cold: Run) -> list[Measurement]:
-    chart, memory = cpu_seconds(plain_chart, 9), max(cold.main_memory, *cold.worker_memory)
-    ours = f"{cold.seconds:.0f} s for {cold.regions} regions; {cold.a_region:.2f} core s each"
-    charts = f"{cold.a_region / chart:.1f} plain charts of {chart:.2f} s"
+    memory = max(cold.main_memory, *cold.worker_memory)
+    ours, if_idle = f"{cold}; {cold.regions} regions", cold.a_region * cold.chart_seconds / cold.idle_chart_seconds
+    charts = f"{cold.a_region:.1f} plain charts a region, or {if_idle:.1f} as timed on the idle machine"
     rows = [
-        Measurement("JHU of August 2020, all models, cold", ours, charts, "at most 4", cold.a_region <= 4 * chart),
+        Measurement(
+            "JHU of August 2020, all models, cold", ours, charts, "at most 4", max(cold.a_region, if_idle) <= 4
+        ),
         Measurement("Its largest process", f"{memory / MB:.0f} MB", "", "under 1 GB", memory < 1000 * MB),
         share("Again, nothing changed", timed_build(site), cold, 0.05),
     ]
@@ -109,7 +62,7 @@ def august_rows(site: Path, cold: Run) -> list[Measurement]:
     rows.append(share("One region's counts changed", timed_build(site), cold, 0.15))
     edit_template(site)
     edited = timed_build(site)
-    ours = f"{edited.seconds:.0f} s; {edited.fits} fits"
+    ours = f"{edited}; {edited.fits} fits"
     return [*rows, Measurement("A template changed", ours, f"{cold.fits:,} fits cold", "no fit", edited.fits == 0)]
 
 
