@@ -8,6 +8,7 @@ import sys
 import pytest
 
 import epipress
+from epipress.pipeline.registry import Registry
 from epipress.project import SAMPLE_CONFIG
 
 
@@ -61,3 +62,11 @@ def test_fit_says_what_is_wrong_or_missing(toy_site):
     with pytest.raises(epipress.Withheld) as withheld:
         epipress.fit("recovery", region)
     assert (withheld.value.reason, withheld.value.facts) == ("no_series", {"series": "recovered"})
+
+
+def test_a_built_in_model_is_itself_again_after_a_site_has_replaced_it(toy_site):
+    built_in = Registry(None)["growth"]
+    toy_site.write("models/growth/__init__.py", (toy_site.folder / "models/toy/__init__.py").read_text())
+    assert Registry(toy_site.folder)["growth"].fit is not built_in.fit
+    assert Registry(None)["growth"] is built_in
+    assert epipress.models.growth.model is built_in

@@ -4,6 +4,7 @@ import importlib
 import sys
 import traceback
 from pathlib import Path
+from types import ModuleType
 
 import epipress.models
 from epipress.contract import Model
@@ -13,6 +14,8 @@ from epipress.folders import BUILT_IN, model_folders
 from epipress.pipeline.versions import SAMPLING, fitting_code, installed, model_code
 
 _site_code_imported: dict[str, str] = {}
+_replaced: dict[str, dict[str, ModuleType]] = {}
+"""By model, the built-in modules that a site's own have taken the place of."""
 
 
 class Registry:
@@ -24,13 +27,7 @@ class Registry:
         epipress.models.__path__[:] = [str(root / "models") for root in (site, BUILT_IN) if root]
         current = {name: digest(str(folder), model_code(folder)) for name, folder in self.own.items()}
         if current != _site_code_imported:
-            stale = current.keys() | _site_code_imported.keys()
-            for module in [name for name in sys.modules if name.startswith("epipress.models.")]:
-                if module.split(".")[2] in stale:
-                    del sys.modules[module]
-            importlib.invalidate_caches()
-            _site_code_imported.clear()
-            _site_code_imported.update(current)
+            _switch_to(current)
 
     def require(self, name: str) -> None:
         if name not in self.folders:
@@ -57,6 +54,25 @@ class Registry:
         for user in names:
             names += [used for used in self[user].uses if used not in names]
         return digest(fitting_code(), str(installed(SAMPLING)), *(model_code(self.folders[each]) for each in names))
+
+
+def _switch_to(site_code: dict[str, str]) -> None:
+    """Built-in models are put back, not imported again, which would give their importers a second set of classes."""
+    for name in _site_code_imported:
+        _unload(name)
+        sys.modules.update(_replaced.pop(name))
+        if package := sys.modules.get(f"epipress.models.{name}"):
+            setattr(epipress.models, name, package)
+    _replaced.update({name: _unload(name) for name in site_code})
+    importlib.invalidate_caches()
+    _site_code_imported.clear()
+    _site_code_imported.update(site_code)
+
+
+def _unload(model: str) -> dict[str, ModuleType]:
+    vars(epipress.models).pop(model, None)
+    names = [name for name in sys.modules if f"{name}.".startswith(f"epipress.models.{model}.")]
+    return {name: sys.modules.pop(name) for name in names}
 
 
 def last_place(error: BaseException, folder: Path) -> str | None:
