@@ -20,6 +20,7 @@ from epipress.simulate import Outbreak, reporting, simulate
 
 DAYS = 84
 OUTBREAKS = 100
+FOREVER = 100_000
 
 
 def other_countries(shared: Path) -> pd.DataFrame:
@@ -99,13 +100,13 @@ def coverage(seeds: range, cases_a_day: float, weekly: bool, hold: int = 14) -> 
 
 
 def coverage_rows(outbreaks: int, hold: int, target: bool) -> list[Measurement]:
-    rows = []
+    rows, changes = [], "constant" if hold == FOREVER else f"changing every {hold} days"
     for level in (2, 20_000):
         for weekly in (False, True):
             every_day, last_day, rt = coverage(range(1000, 1000 + outbreaks), level, weekly, hold)
             rows.append(
                 Measurement(
-                    f"{outbreaks} simulated outbreaks, R changing every {hold} days, {level:,} cases a day, reported "
+                    f"{outbreaks} simulated outbreaks, R {changes}, {level:,} cases a day, reported "
                     f"{'weekly' if weekly else 'daily'}: the 95% band holds the true growth",
                     f"on {every_day:.1%} of days ({last_day:.0%} on the last day; {rt:.1%} for Rt)",
                     target="90% to 98%" if target else "",
@@ -129,4 +130,5 @@ def run(shared: Path) -> list[Measurement]:
         ),
         *coverage_rows(OUTBREAKS, hold=14, target=True),
         *coverage_rows(OUTBREAKS // 2, hold=42, target=False),
+        *coverage_rows(OUTBREAKS // 2, hold=FOREVER, target=False),
     ]
