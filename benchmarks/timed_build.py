@@ -44,6 +44,10 @@ class Run:
     def a_region(self) -> float:
         return self.charts / self.regions
 
+    def times(self, other: "Run") -> float:
+        """The worse of the ratios in charts and in core seconds, as the machine's drift can flatter either."""
+        return max(self.charts / other.charts, self.core_seconds / other.core_seconds)
+
     def __str__(self) -> str:
         return f"{self.seconds:,.1f} s; {self.core_seconds:,.1f} core s, with a chart at {self.chart_seconds:.2f} s"
 

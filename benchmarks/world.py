@@ -37,12 +37,12 @@ def edit_template(site: Path) -> None:
 
 
 def share(what: str, part: Run, cold: Run, most: float) -> Measurement:
-    ratio = part.charts / cold.charts
+    ratio = part.times(cold)
     return Measurement(what, str(part), f"{ratio:.1%} of cold", f"at most {most:.0%}", ratio <= most)
 
 
 def scaling(what: str, larger: Run, cold: Run, most: float) -> Measurement:
-    ratio = larger.a_region / cold.a_region
+    ratio = larger.times(cold) * cold.regions / larger.regions
     ours = f"{larger}; {larger.regions:,} regions"
     return Measurement(what, ours, f"{ratio:.2f} times cold's", f"at most {most:g} times", ratio <= most)
 
