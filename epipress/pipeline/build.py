@@ -41,7 +41,8 @@ class Built:
     def __str__(self) -> str:
         failures = f", of which {self.failed:,} failed" if self.failed else ""
         regions = "1 region" if self.regions == 1 else f"{self.regions:,} regions"
-        return f"Built {regions} with {self.fitted:,} new fits{failures}: {self.output / 'index.html'}"
+        fits = "1 new fit" if self.fitted == 1 else f"{self.fitted:,} new fits"
+        return f"Built {regions} with {fits}{failures}: {self.output / 'index.html'}"
 
 
 def build(project: Project) -> Built:
