@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
@@ -62,19 +63,16 @@ def watch(process: subprocess.Popen[bytes]) -> tuple[int, list[int], list[float]
     watched, main_memory, worker_memory = psutil.Process(process.pid), 0, []
     charts: list[float] = []
     start = time.perf_counter()
-    while True:
-        try:
-            main_memory = max(main_memory, watched.memory_info().rss)
-            worker_memory.append(max((each.memory_info().rss for each in watched.children()), default=0))
-            process.wait(0.5)
-            return main_memory, worker_memory, charts
-        except (subprocess.TimeoutExpired, psutil.Error):
-            if process.poll() is not None:
-                return main_memory, worker_memory, charts
+    while process.poll() is None:
         if time.perf_counter() - start > SECONDS_BETWEEN_CHARTS * (len(charts) + 1):
             before = time.process_time()
             plain_chart()
             charts.append(time.process_time() - before)
+        with suppress(subprocess.TimeoutExpired, psutil.Error):
+            main_memory = max(main_memory, watched.memory_info().rss)
+            worker_memory.append(max((each.memory_info().rss for each in watched.children()), default=0))
+            process.wait(0.5)
+    return main_memory, worker_memory, charts
 
 
 def timed_build(site: Path) -> Run:
@@ -87,7 +85,7 @@ def timed_build(site: Path) -> Run:
         seconds, stolen = time.perf_counter() - start, stolen_seconds() - stolen
         messages.seek(0)
         said = messages.read()
-    if process.returncode or not (counts := re.search(r"Built ([\d,]+) regions with ([\d,]+) new fits", said)):
+    if process.returncode or not (counts := re.search(r"Built ([\d,]+) regions with ([\d,]+) new fit", said)):
         raise RuntimeError(said)
     idle = [chart_before, cpu_seconds(plain_chart, 3)]
     chart_seconds = fmean([*idle, *charts]), fmean(idle)
