@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from epipress.plugin import Region, Verdict, remember_each
+from epipress.plugin import Region, Verdict
 
-from . import laplace, published, testing
-from .evidence import Evidence, Late, gather, smallness
+from . import testing
+from .evidence import Evidence, smallness
+from .history import Curves
 from .negbin import Reports
 from .options import GrowthOptions
-from .posterior import Posterior
+from .posterior import Diagnostics
 from .recent import Recent, is_sharp, last_two
+from .solving import Answer, Detail, Job, sample, solve
 from .verdicts import DECLINE, TONES, WEAKER, Chances
 
 ENOUGH_CASES = 100
@@ -23,12 +25,12 @@ Doubt = Literal["few_cases", "interrupted", "holiday", "lone_fall"]
 
 
 class Question(NamedTuple):
-    """What a past call is made from. `tested` is the region whose tests count."""
+    """What a call is made from. `tested` is the region whose tests count."""
 
     as_of: np.datetime64
     evidence: Evidence
     tested: Region
-    with_trend: bool
+    detail: Detail
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +41,11 @@ class Call:
     code: str
     evidence: Evidence
     chances: Chances | None = None
-    posterior: Posterior | None = None
+    curves: Curves | None = None
     doubt: Doubt | None = None
     """Why the verdict is weaker than the chances alone would make it."""
     recent: Recent | None = None
+    diagnostics: Diagnostics | None = None
 
     @property
     def day(self) -> np.datetime64:
@@ -73,49 +76,26 @@ class Call:
         return trend
 
 
-def solve(window: Reports, options: GrowthOptions, days: slice, rng: np.random.Generator | None) -> Posterior:
-    if options.engine == "pyro" and rng is not None:
-        from . import nuts
-
-        model = nuts.sample_published if options.method == "published" else nuts.sample_default
-        return model(window, options.draws, rng)
-    return published.fit(window) if options.method == "published" else laplace.fit(window, days)
-
-
-def make_call(
-    region: Region,
-    tested: Region,
+def make_calls(
+    questions: Sequence[Question],
     options: GrowthOptions,
     rng: np.random.Generator | None = None,
-    whole: bool = False,
-    late: Late | None = None,
-) -> Call:
-    """`tested` is the region whose tests count. Without `rng` the engine is the fast one.
-
-    The posterior is sure to cover only the last day, unless the `whole` window is asked for.
-    """
-    evidence = gather(region, options.method, late)
-    if not evidence.suffices:
-        return Call(region.as_of, "few_cases", evidence)
-    posterior = solve(evidence.window, options, slice(None) if whole else laplace.LAST_DAY, rng)
-    chances, recent = _summary(posterior, _test_ratio(tested, evidence), with_trend=True)
-    code, doubt = _judged(evidence, chances, options.method)
-    return Call(region.as_of, code, evidence, chances, posterior, doubt, recent)
-
-
-def recall(questions: Sequence[Question], method: str) -> list[Call]:
-    """Past calls, without their posteriors. One is not fitted again if the last build saw the same reports."""
-    calls = [Call(each.as_of, "few_cases", each.evidence) for each in questions]
-    asked = {
-        at: (method, _test_ratio(each.tested, each.evidence), each.with_trend, *each.evidence.window.values())
+    history: Sequence[Reports] = (),
+) -> tuple[list[Call], list[Curves]]:
+    """The calls, and curves for the windows of `history`. Only the first call can be sampled, and only with `rng`."""
+    jobs = {
+        at: Job(each.evidence.window, each.detail, _test_ratio(each.tested, each.evidence))
         for at, each in enumerate(questions)
         if each.evidence.suffices
     }
-    for at, (numbers, recent) in zip(asked, remember_each(_summaries, list(asked.values())), strict=True):
-        evidence, chances = questions[at].evidence, Chances(*numbers)
-        code, doubt = _judged(evidence, chances, method)
-        calls[at] = Call(questions[at].as_of, code, evidence, chances, None, doubt, Recent(*recent) if recent else None)
-    return calls
+    answers = {}
+    if options.engine == "pyro" and rng is not None and 0 in jobs:
+        answers[0] = sample(jobs.pop(0), options.method, options.draws, rng)
+    found = solve([*jobs.values(), *(Job(window, "history") for window in history)], options.method)
+    answers |= zip(jobs, found, strict=False)
+    calls = [_call(each, answers.get(at, Answer()), options.method) for at, each in enumerate(questions)]
+    pieces = zip(history, found[len(jobs) :], strict=True)
+    return calls, [Curves.of(window.calendar, each.rows) for window, each in pieces if each.rows is not None]
 
 
 def caution(evidence: Evidence) -> Literal["few_cases", "interrupted"] | None:
@@ -125,17 +105,13 @@ def caution(evidence: Evidence) -> Literal["few_cases", "interrupted"] | None:
     return "few_cases" if evidence.recent_cases < ENOUGH_CASES else None
 
 
-def _summaries(asked: list[tuple[Any, ...]]) -> list[tuple[Chances, Recent | None]]:
-    """All that are asked at once are of one method."""
-    windows = [Reports(*each[3:]) for each in asked]
-    default = all(each[0] == "default" for each in asked)
-    posteriors = laplace.fit_each(windows, laplace.LAST_DAY) if default else map(published.fit, windows)
-    return [_summary(posterior, *each[1:3]) for posterior, each in zip(posteriors, asked, strict=True)]
-
-
-def _summary(posterior: Posterior, test_ratio: float | None, with_trend: bool) -> tuple[Chances, Recent | None]:
-    recent = Recent.of(posterior.change) if with_trend and posterior.change else None
-    return Chances.of(posterior.rate, test_ratio), recent
+def _call(question: Question, answer: Answer, method: str) -> Call:
+    evidence = question.evidence
+    if answer.chances is None:
+        return Call(question.as_of, "few_cases", evidence)
+    code, doubt = _judged(evidence, answer.chances, method)
+    curves = None if answer.rows is None else Curves.of(evidence.window.calendar, answer.rows)
+    return Call(question.as_of, code, evidence, answer.chances, curves, doubt, answer.recent, answer.diagnostics)
 
 
 def _test_ratio(tested: Region, evidence: Evidence) -> float | None:

@@ -41,18 +41,24 @@ class Grid(NamedTuple):
 
 
 def noises_around(centre: Floats, spread: Floats) -> Floats:
-    """The values of σ for `FULL` and `ROUGH`, a row for each window."""
+    """The values of σ for `GRID`, a row for each window."""
     return np.asarray((centre * np.exp(spread * NOISE_STEPS))[..., None] * QUIETER).reshape(len(centre), -1)
 
 
-def _board(every: int) -> Grid:
-    squares = np.indices((len(negbin.KIND_PRIOR), len(RATE_SDS), len(NOISE_STEPS))).reshape(3, -1)
-    kind, rate_sd, step = squares[:, squares.sum(axis=0) % every == 0]
-    return Grid.of(kind, RATE_SDS[rate_sd], step * len(QUIETER) + _LAPSING[kind])
+class Route(NamedTuple):
+    """A point is tried only if its scout's log weight is within its margin of the best scout's."""
+
+    scouts: Ints
+    margins: Floats
 
 
-FULL = _board(every=1)
-ROUGH = _board(every=2)
+_KIND, _RATE_SD, _STEP = np.indices((len(negbin.KIND_PRIOR), len(RATE_SDS), len(NOISE_STEPS))).reshape(3, -1)
+GRID = Grid.of(_KIND, RATE_SDS[_RATE_SD], _STEP * len(QUIETER) + _LAPSING[_KIND])
+FULL = Route(np.arange(len(_STEP)) - _STEP + 2, np.array([4.0, 6, 6, 4])[_STEP])
+"""One σ scouts for each kind and s. It is on the high side, as too much noise is forgiven sooner than too little."""
+_WHITE = (_KIND + _RATE_SD) % 2
+ROUGH = Route(FULL.scouts - _WHITE, np.where(_STEP % 2 == _WHITE, FULL.margins, -np.inf))
 """The black squares of a chequerboard: good enough for a band, but they would change one verdict in 25."""
 PILOT = Grid.of(np.zeros(16, np.int64), np.repeat([0.03, 0.12], 8), np.tile(np.arange(8), 2))
 PILOT_NOISES = np.geomspace(0.012, 2.4, 8)
+ALL_OF_PILOT = Route(np.arange(16), np.zeros(16))

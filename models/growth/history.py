@@ -1,15 +1,13 @@
 """A long series as overlapping windows, each with its own weekday pattern and noise. Cost is linear in days."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from statistics import median
-from typing import Any
 
 import numpy as np
 
-from epipress.plugin import Floats, Ints, remember_each
+from epipress.plugin import Floats, Ints
 
-from . import laplace
 from .negbin import WINDOW_REPORTS, Reports
 from .posterior import Posterior
 from .verdicts import over_a_generation, reproduction_number
@@ -32,8 +30,8 @@ class Curves:
     rt: Floats | None = None
 
     @classmethod
-    def of(cls, calendar: Ints, posterior: Posterior) -> "Curves":
-        return cls(calendar, posterior.rate.quantiles(RATE_LEVELS), np.exp(posterior.level.quantiles(COUNT_LEVELS)))
+    def of(cls, calendar: Ints, rows: Floats) -> "Curves":
+        return cls(calendar, rows[: len(RATE_LEVELS)], rows[len(RATE_LEVELS) :])
 
     def __getitem__(self, days: slice | Ints) -> "Curves":
         rt = None if self.rt is None else self.rt[:, days]
@@ -47,6 +45,10 @@ class Curves:
     def with_rt(self, mean: float, sd: float) -> "Curves":
         """Each quantile is averaged on its own, which can only widen the interval."""
         return replace(self, rt=reproduction_number(over_a_generation(self.rate_95, mean, sd), mean, sd))
+
+
+def rows_of(posterior: Posterior) -> Floats:
+    return np.concatenate([posterior.rate.quantiles(RATE_LEVELS), np.exp(posterior.level.quantiles(COUNT_LEVELS))])
 
 
 def last_window(reports: Reports) -> Reports:
@@ -86,31 +88,31 @@ def windows(reports: Reports, until: int) -> Iterator[Reports]:
         first = stop - len(window) // 2
 
 
-def whole(reports: Reports, latest: Curves | None) -> Curves:
-    """Curves from the start on, where `latest` are the last window's if known. Each window fades into the next."""
-    calendar, rates = reports.calendar, len(RATE_LEVELS)
-    rows = np.full((rates + len(COUNT_LEVELS), len(calendar)), np.nan)
+def earlier_windows(reports: Reports, with_latest: bool) -> list[Reports]:
+    """Those that `whole` needs, with the last window's curves or without."""
     last = last_window(reports)
-    until = int(last.ends[max(len(last) // 3 - 1, 0)] if latest else last.ends[-1])
-    earlier = () if latest and len(last) == len(reports) else windows(reports, until)
-    fitted = [window for window in earlier if can_fit(window) and window.counts.sum() >= FEWEST_CASES]
-    found = remember_each(_rows, [window.values() for window in fitted])
-    pieces = [(window.calendar, each) for window, each in zip(fitted, found, strict=True)]
+    earlier = () if with_latest and len(last) == len(reports) else windows(reports, _handover(last, with_latest))
+    return [window for window in earlier if can_fit(window) and window.counts.sum() >= FEWEST_CASES]
+
+
+def whole(reports: Reports, earlier: Sequence[Curves], latest: Curves | None) -> Curves:
+    """Curves from the start on, where `latest` are the last window's if known. Each window fades into the next."""
+    calendar, pieces = reports.calendar, earlier
+    rows = np.full((len(RATE_LEVELS) + len(COUNT_LEVELS), len(calendar)), np.nan)
     if latest:
-        pieces = [(days[days <= until], new[:, days <= until]) for days, new in pieces]
-        pieces.append((latest.calendar, np.vstack([latest.rate, latest.count])))
-    for days, new in pieces:
-        at = days - calendar[0]
-        shared = np.flatnonzero(~np.isnan(rows[0, at]))
-        fade = np.cos(np.linspace(0, np.pi / 2, len(shared) + 2)[1:-1]) ** 2
-        old, rows[:, at] = rows[:, at[shared]], new
-        rows[:, at[shared]] += fade * (old - new[:, shared])
+        until = _handover(last_window(reports), with_latest=True)
+        pieces = [*(each[: max(until + 1 - each.calendar[0], 0)] for each in earlier), latest]
+    for piece in (piece for piece in pieces if len(piece.calendar)):
+        own, new = rows[:, piece.calendar[0] - calendar[0] :], np.concatenate([piece.rate, piece.count])
+        (shared,) = np.isfinite(own[0, : new.shape[1]]).nonzero()
+        fade = np.cos(np.pi / 2 / (len(shared) + 1) * np.arange(1, len(shared) + 1)) ** 2
+        new[:, shared] += fade * (own[:, shared] - new[:, shared])
+        own[:, : new.shape[1]] = new
     few = cases_near(reports, np.minimum(calendar, reports.ends[-1])) < FEWEST_CASES
     rows[:, few & (calendar < reports.ends[-1] - 1) if latest else few] = np.nan
-    return Curves(calendar, rows[:rates], rows[rates:])
+    return Curves.of(calendar, rows)
 
 
-def _rows(values: list[tuple[Any, ...]]) -> list[Floats]:
-    fitted = [Reports(*each) for each in values]
-    curves = map(Curves.of, (window.calendar for window in fitted), laplace.fit_each(fitted, rough=True))
-    return [np.vstack([each.rate, each.count]) for each in curves]
+def _handover(last: Reports, with_latest: bool) -> int:
+    """The last day for which an earlier window speaks."""
+    return int(last.ends[max(len(last) // 3 - 1, 0)] if with_latest else last.ends[-1])

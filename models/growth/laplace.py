@@ -14,16 +14,17 @@ from epipress.plugin import Floats
 
 from . import negbin
 from .design import Design
-from .grid import FULL, PILOT, PILOT_NOISES, ROUGH, noises_around
-from .modes import Stack, find_modes
+from .grid import ALL_OF_PILOT, FULL, GRID, PILOT, PILOT_NOISES, ROUGH, noises_around
+from .modes import Modes, Stack
 from .negbin import Reports
 from .posterior import Mixture, Posterior, thin
 
 OUTLIER_SDS = 2.5
 """A report further than this from what the others predict is given just enough extra noise to bring it back."""
 ROUGH_COMPONENTS = 10
-MOST_STACKED = 12
+MOST_STACKED = 16
 LAST_DAY = slice(-1, None)
+SHAPES, VARIANCES = negbin.SHAPE[GRID.kind], GRID.rate_sd[:, None] ** 2
 
 
 class Pilot(NamedTuple):
@@ -42,8 +43,9 @@ class Pilot(NamedTuple):
 def pilot(stack: Stack) -> Pilot:
     designs, real = [Design.even(window) for window in stack.windows], stack.real
     noises, start = PILOT_NOISES[None].repeat(len(designs), axis=0), np.log(stack.counts + 0.5) * real
-    modes = find_modes(stack, designs, PILOT, noises, start, np.ones(real.shape))
-    best = modes.weights.argmax(axis=1)
+    modes = Modes(stack, designs, PILOT, noises, start, np.ones(real.shape))
+    weights = modes.find([ALL_OF_PILOT] * len(designs))
+    best = weights.argmax(axis=1)
     noise, alphas = PILOT_NOISES[PILOT.noise[best], None], modes.alpha[np.arange(len(best)), best]
     lifts, precision = [], np.ones(real.shape)
     for at, (window, point) in enumerate(zip(stack.windows, best.tolist(), strict=True)):
@@ -62,32 +64,45 @@ def pilot(stack: Stack) -> Pilot:
 
     # At the right σ those errors have the variance predicted, which places it more finely than the pilot's grid does.
     excess = np.minimum(surprise, OUTLIER_SDS**2).sum(axis=1, keepdims=True) / real.sum(axis=1, keepdims=True)
-    doubt = (modes.weights * np.log(PILOT_NOISES[PILOT.noise] / noise) ** 2).sum(axis=1, keepdims=True)
+    doubt = (weights * np.log(PILOT_NOISES[PILOT.noise] / noise) ** 2).sum(axis=1, keepdims=True)
     noises = noises_around(noise * np.sqrt(np.maximum(excess, 0.25)), np.sqrt(doubt + 0.25**2))
-    return Pilot(designs, trust, lifts, noises, (modes.weights[..., None] * modes.log_means).sum(axis=1))
+    return Pilot(designs, trust, lifts, noises, (weights[:, None] @ modes.log_means)[:, 0])
+
+
+class Wanted(NamedTuple):
+    """The posterior on `days` of a window's calendar. A `rough` one is enough for the distant past."""
+
+    window: Reports
+    days: slice = slice(None)
+    rough: bool = False
 
 
 def fit(reports: Reports, days: slice = slice(None)) -> Posterior:
-    """The posterior on `days` of the reports' calendar."""
-    return fit_each([reports], days)[0]
+    return fit_each([Wanted(reports, days)])[0]
 
 
-def fit_each(windows: Sequence[Reports], days: slice = slice(None), rough: bool = False) -> list[Posterior]:
-    """The same for several windows, at less cost. A `rough` posterior is enough for the distant past."""
-    posteriors, grid = [], ROUGH if rough else FULL
-    for first in range(0, len(windows), MOST_STACKED):
-        stack = Stack.of(windows[first : first + MOST_STACKED])
+def fit_each(wanted: Sequence[Wanted]) -> list[Posterior]:
+    """Several windows cost less together."""
+    posteriors = []
+    for first in range(0, len(wanted), MOST_STACKED):
+        batch = wanted[first : first + MOST_STACKED]
+        stack = Stack.of([each.window for each in batch])
         coarse = pilot(stack)
-        modes = find_modes(stack, coarse.designs, grid, coarse.noises, coarse.log_means, coarse.trust)
-        for at, (window, design) in enumerate(zip(stack.windows, coarse.designs, strict=True)):
-            (points,) = modes.weights[at].nonzero()
-            chosen, weights = thin(modes.weights[at, points], ROUGH_COMPONENTS if rough else len(points))
-            points = points[chosen]
+        modes = Modes(stack, coarse.designs, GRID, coarse.noises, coarse.log_means, coarse.trust)
+        everyones = modes.find([ROUGH if each.rough else FULL for each in batch])
+        for at, ((window, days, rough), design) in enumerate(zip(batch, coarse.designs, strict=True)):
+            (points,) = everyones[at].nonzero()
+            weights = everyones[at, points]
+            if rough:
+                chosen, weights = thin(weights, ROUGH_COMPONENTS)
+                points = points[chosen]
 
             # x | z ~ Normal(Cᵀα, variance − Cᵀ(K + W⁻¹)⁻¹C), where C is x's covariance with the log means.
             cross, own, intercept = design.last_unknowns if days == LAST_DAY else design.unknowns(days)
-            shape, scale = negbin.SHAPE[grid.kind[points]], grid.rate_sd[points, None] ** 2
-            cross, count = scale[:, None] * cross[shape] + intercept, len(intercept) // 2
+            shape, scale = SHAPES[points], VARIANCES[points]
+            cross, count = cross[shape], len(intercept) // 2
+            cross *= scale[:, None]
+            cross += intercept
             means = (modes.alpha[at, points, None, : len(window)] @ cross)[:, 0]
             means[:, count:-1] += window.typical_level + coarse.weekday_lifts[at]
             _whiten(modes.factors(at, points), cross)

@@ -1,6 +1,6 @@
 """The calls of the last twelve weeks or months: those that the site published, or else remade from what was known."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
@@ -8,10 +8,10 @@ import numpy as np
 
 from epipress.plugin import Dates, Region, Statement, Verdict, Withheld
 
-from .calls import Call, Question, recall
+from .calls import Call, Question
 from .evidence import Late, gather, is_monthly
 from .negbin import WEEK
-from .options import GrowthOptions
+from .solving import Detail
 from .verdicts import TONES
 
 PAST_CALLS = 12
@@ -42,10 +42,10 @@ def statement(call: Call, trend: str | None) -> dict[str, Any]:
     return {"day": str(call.day), "verdict": call.code, "p_growing": chance, "trend": trend}
 
 
-def past_calls(
-    region: Region, options: GrowthOptions, nowcast: Mapping[str, Any] | None, said: Sequence[Statement]
-) -> list[Past]:
-    """Oldest first."""
+def past_questions(
+    region: Region, method: str, nowcast: Mapping[str, Any] | None, said: Sequence[Statement]
+) -> tuple[list[Past], dict[np.datetime64, tuple[Question, Basis]]]:
+    """The calls that were published, and by date what the others are to be remade from."""
     calls, questions, days = [], {}, _dates(region)
     for day in days:
         near = [each for each in said if day - NEAR <= each.date <= day and "verdict" in each.values]
@@ -56,14 +56,16 @@ def past_calls(
             )
             continue
         try:
-            questions[day] = _question(region, day, options.method, nowcast, latest=bool(day == days[-1]))
+            questions[day] = _question(region, day, method, nowcast, latest=bool(day == days[-1]))
         except Withheld:
             continue
-    remade = recall([question for question, _ in questions.values()], options.method)
-    for (day, (question, basis)), call in zip(questions.items(), remade, strict=True):
-        chance, trend = call.chances.growing if call.chances else None, call.trend() if question.with_trend else None
-        calls.append(Past(day, call.day, call.code, chance, basis, trend))
-    return sorted(calls, key=lambda each: each.as_of)
+    return calls, questions
+
+
+def remade(questions: Mapping[np.datetime64, tuple[Question, Basis]], calls: Sequence[Call]) -> Iterator[Past]:
+    for (day, (question, basis)), call in zip(questions.items(), calls, strict=True):
+        chance = call.chances.growing if call.chances else None
+        yield Past(day, call.day, call.code, chance, basis, call.trend() if question.detail == "trend" else None)
 
 
 def _dates(region: Region) -> Dates:
@@ -89,7 +91,8 @@ def _question(
     tested, above = then, region.parent
     while above and "tests" not in tested.series:
         tested, above = _as_first_seen(above, day) if "tests" in above.series else tested, above.parent
-    question = Question(then.as_of, gather(then, method, late), tested, latest and method == "default")
+    detail: Detail = "trend" if latest and method == "default" else "chances"
+    question = Question(then.as_of, gather(then, method, late), tested, detail)
     return question, "revised" if cases.versions is None else "as_stood"
 
 

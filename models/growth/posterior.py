@@ -28,13 +28,14 @@ class Mixture:
         low, high, x = each.min(axis=1), each.max(axis=1), self.weights @ each
         for _ in range(50):
             z = (x[:, None] - self.means) / self.sds
-            probit = ndtri(np.clip(self.weights @ ndtr(z), 1e-12, 1 - 1e-12))
+            probit = ndtri((self.weights @ ndtr(z)).clip(1e-12, 1 - 1e-12))
             miss = probit - target
             slope = self.weights @ (np.exp(-0.5 * z**2) / self.sds) * np.exp(0.5 * probit**2)
             low, high = np.where(miss < 0, x, low), np.where(miss > 0, x, high)
             newton = x - miss / np.maximum(slope, 1e-100)
             x = np.where((low <= newton) & (newton <= high), newton, (low + high) / 2)
-            if np.abs(miss).max() < 0.01:
+            # The step just taken leaves about the square of this.
+            if np.abs(miss).max() < 0.05:
                 break
         return np.asarray(x)
 

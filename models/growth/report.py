@@ -9,12 +9,12 @@ import numpy as np
 from epipress.plugin import Context, Dates, Quantity, Region, Report, Table, Withheld
 
 from . import clock, figures, history, published, testing
-from .calls import Call, make_call
-from .evidence import Late, smallness
+from .calls import Call, Question, make_calls
+from .evidence import Late, gather, smallness
 from .history import Curves
 from .negbin import WEEK
 from .options import GrowthOptions
-from .past import Past, past_calls, statement
+from .past import Past, past_questions, remade, statement
 from .recent import days_running, is_turning, ratio_of
 from .track_record import record
 from .verdicts import Chances, doubling_days
@@ -36,13 +36,16 @@ def nowcast_of(context: Context) -> Mapping[str, Any] | None:
 def fit(region: Region, options: GrowthOptions, context: Context) -> Report:
     tested, nowcast = tested_region(region), nowcast_of(context)
     late = Late.of(nowcast) if nowcast else None
-    call = make_call(region, tested, options, context.rng, whole=True, late=late)
-    evidence = call.evidence
-    latest = Curves.of(evidence.window.calendar, call.posterior) if call.posterior else None
-    if options.method == "default":
-        curves = clock.in_days(history.whole(evidence.ticks, latest), evidence.ticks, evidence.reports)
+    evidence, default = gather(region, options.method, late), options.method == "default"
+    told, asked = past_questions(region, options.method, nowcast, context.said)
+    questions = [Question(region.as_of, evidence, tested, "curves"), *(question for question, _ in asked.values())]
+    windows = history.earlier_windows(evidence.ticks, evidence.suffices) if default else []
+    (call, *calls), earlier = make_calls(questions, options, context.rng, windows)
+    past, latest = sorted([*told, *remade(asked, calls)], key=lambda each: each.as_of), call.curves
+    if default:
+        curves = clock.in_days(history.whole(evidence.ticks, earlier, latest), evidence.ticks, evidence.reports)
     else:
-        curves = latest or Curves.of(evidence.reports.calendar, published.fit(evidence.reports))
+        curves = latest or Curves.of(evidence.reports.calendar, history.rows_of(published.fit(evidence.reports)))
     if np.isnan(curves.rate).all():
         raise Withheld("too_scattered", brief=smallness(evidence.series))
 
@@ -59,8 +62,7 @@ def fit(region: Region, options: GrowthOptions, context: Context) -> Report:
     if tests and tests["own"] and tests["positivity"] is not None:
         quantities["positivity"] = Quantity(tests["positivity"], unit="percent")
 
-    past = past_calls(region, options, nowcast, context.said)
-    usual = call if (options.method, options.engine) == ("default", "fast") else _usual_call(region, tested, late)
+    usual = call if default and options.engine == "fast" else _usual_call(region, late)
     brief = brief_of(usual, call.code, curves, past) if usual else {}
     if "recent_growth" in brief:
         quantities["recent_growth"] = brief["recent_growth"]
@@ -85,10 +87,17 @@ def fit(region: Region, options: GrowthOptions, context: Context) -> Report:
     )
 
 
-def _usual_call(region: Region, tested: Region, late: Late | None) -> Call | None:
+def _lone_call(
+    region: Region, options: GrowthOptions, late: Late | None, rng: np.random.Generator | None = None
+) -> Call:
+    question = Question(region.as_of, gather(region, options.method, late), tested_region(region), "trend")
+    return make_calls([question], options, rng)[0][0]
+
+
+def _usual_call(region: Region, late: Late | None) -> Call | None:
     """The recent trend is the default method's and the fast engine's, whatever the options."""
     try:
-        return make_call(region, tested, GrowthOptions.model_validate({}), late=late)
+        return _lone_call(region, GrowthOptions.model_validate({}), late)
     except Withheld:
         return None
 
@@ -120,7 +129,7 @@ def brief_of(call: Call, verdict: str, curves: Curves, past: Sequence[Past]) -> 
 
 def backtest(region: Region, options: GrowthOptions, context: Context) -> list[Table]:
     nowcast = nowcast_of(context)
-    call = make_call(region, tested_region(region), options, context.rng, late=Late.of(nowcast) if nowcast else None)
+    call = _lone_call(region, options, Late.of(nowcast) if nowcast else None, context.rng)
     if call.chances is None:
         raise Withheld("too_few_now")
     row = {"reference_date": region.as_of, "location": region.location, "p_growing": call.chances.growing}
@@ -140,7 +149,6 @@ def headline_numbers(curves: Curves, chances: Chances) -> dict[str, Quantity]:
 
 
 def describe_call(call: Call, options: GrowthOptions) -> dict[str, Any]:
-    diagnostics = call.posterior.diagnostics if call.posterior else None
     first_days = published.log_counts(call.evidence.window.counts[:3]).mean()
     return {
         "verdict": call.code,
@@ -155,7 +163,7 @@ def describe_call(call: Call, options: GrowthOptions) -> dict[str, Any]:
         "method": options.method,
         "p_growing_beyond_tests": call.chances.growing_beyond_tests if call.chances else None,
         "starts_too_high": options.method == "published" and bool(first_days > published.INTERCEPT[1] + 1),
-        "sampler": asdict(diagnostics) if diagnostics else None,
+        "sampler": asdict(call.diagnostics) if call.diagnostics else None,
     }
 
 

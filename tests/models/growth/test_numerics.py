@@ -11,9 +11,9 @@ from scipy import integrate, optimize, special, stats
 
 from epipress.models.growth import laplace, negbin, published
 from epipress.models.growth.design import Design
-from epipress.models.growth.grid import Grid
+from epipress.models.growth.grid import FULL, Grid, Route
 from epipress.models.growth.hypergeometric import quantiles_of_tests
-from epipress.models.growth.modes import Stack, find_modes
+from epipress.models.growth.modes import Modes, Stack
 from epipress.models.growth.negbin import Reports
 from epipress.models.growth.posterior import Mixture, thin
 from epipress.models.growth.verdicts import reproduction_number
@@ -98,19 +98,35 @@ def test_newtons_method_finds_the_mode_that_an_optimiser_does(counts):
     start = np.log(reports.counts + 0.5)
     mode = optimize.minimize(minus_log_posterior, start).x
     stack = Stack.of([reports])
-    found = find_modes(stack, [design], grid, noise, stack.padded([start]), np.ones(stack.real.shape))
+    found = Modes(stack, [design], grid, noise, stack.padded([start]), np.ones(stack.real.shape))
+    found.find([Route(np.array([0]), np.zeros(1))])
     assert found.log_means[0, 0, :9] == pytest.approx(mode, abs=0.1)
 
 
-@pytest.mark.parametrize("days", [slice(None), laplace.LAST_DAY])
-def test_a_window_has_the_same_posterior_to_the_last_bit_whatever_it_is_stacked_with(days):
+def assorted_windows():
     rng, windows = np.random.default_rng(0), []
     for size in rng.integers(7, 43, 30):
         spans = rng.choice([1, rng.choice([1, 3, 7])], size)
-        counts = rng.poisson(spans * rng.choice([1, 30, 5000]) * rng.lognormal(0, rng.choice([0.1, 1]), size))
+        trend = np.exp(rng.normal(0, rng.choice([0.01, 0.1]), size).cumsum())
+        counts = rng.poisson(trend * spans * rng.choice([1, 30, 5000]) * rng.lognormal(0, rng.choice([0.1, 1]), size))
         windows.append(Reports(spans.cumsum(), spans, counts.astype(float), int(rng.integers(3))))
-    for window, stacked in zip(windows, laplace.fit_each(windows, days), strict=True):
-        np.testing.assert_equal(asdict(stacked), asdict(laplace.fit(window, days)))
+    return windows
+
+
+def test_a_window_has_the_same_posterior_to_the_last_bit_whatever_it_is_stacked_with():
+    ways = itertools.cycle([(slice(None), False), (laplace.LAST_DAY, False), (slice(None), True)])
+    wanted = [laplace.Wanted(window, *next(ways)) for window in assorted_windows()]
+    for each, stacked in zip(wanted, laplace.fit_each(wanted), strict=True):
+        np.testing.assert_equal(asdict(stacked), asdict(laplace.fit_each([each])[0]))
+
+
+def test_the_points_that_scouts_rule_out_would_not_have_mattered(monkeypatch):
+    def chances():
+        return np.array([laplace.fit(window, laplace.LAST_DAY).rate.below(0) for window in assorted_windows()])
+
+    scouted = chances()
+    monkeypatch.setattr(laplace, "FULL", FULL._replace(margins=FULL.margins + np.inf))
+    assert scouted == pytest.approx(chances(), abs=0.005)
 
 
 @pytest.mark.parametrize("first", [4, 60], ids=["a inside its prior", "a against its bound"])

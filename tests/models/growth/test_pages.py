@@ -3,14 +3,13 @@
 import csv
 import subprocess
 import sys
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import epipress
 from epipress.cli import main
-from epipress.models.growth import calls, laplace, options
+from epipress.models.growth import calls, options, solving
 from epipress.models.growth.posterior import Diagnostics
 from epipress.simulate import simulate
 
@@ -70,7 +69,9 @@ def test_the_page_explains_the_tests_and_names_an_impossible_week(tmp_path):
 @pytest.mark.parametrize(("r_hat", "warned"), [(1.004, False), (1.3, True)])
 def test_the_page_shows_the_samplers_diagnostics(counts, monkeypatch, r_hat, warned):
     diagnostics = Diagnostics(r_hat, 640.0, 2, 1000)
-    monkeypatch.setattr(calls, "solve", lambda window, *_: replace(laplace.fit(window), diagnostics=diagnostics))
+    monkeypatch.setattr(
+        calls, "solve", lambda *asked: [each._replace(diagnostics=diagnostics) for each in solving.solve(*asked)]
+    )
     page = build(counts, regions="Up")["up"]
     assert f"R-hat at most {r_hat:.3f}, effective sample size at least 640, and 2 divergences" in page
     assert ("has not settled" in page) == warned

@@ -40,7 +40,7 @@ def fit(region, said=()):
 
 @pytest.fixture
 def today_only(monkeypatch):
-    monkeypatch.setattr(report, "past_calls", lambda *_: [])
+    monkeypatch.setattr(report, "past_questions", lambda *_: ([], {}))
 
 
 @pytest.mark.parametrize(
@@ -224,7 +224,7 @@ def test_a_new_week_refits_little_and_gives_the_same_numbers(monkeypatch):
     with remembering({}) as kept:
         fit(region.until(region.as_of - 7))
     cold, fits, solve = fit(region), [], laplace.fit_each
-    monkeypatch.setattr(laplace, "fit_each", lambda new, *rest, **named: fits.extend(new) or solve(new, *rest, **named))
+    monkeypatch.setattr(laplace, "fit_each", lambda new: fits.extend(new) or solve(new))
     with remembering(kept):
         warm = fit(region)
     assert 0 < len(fits) <= 4

@@ -77,9 +77,7 @@ def test_rt_follows_a_slow_disease_through_sudden_changes():
 
 def test_the_work_is_linear_in_days(monkeypatch):
     sizes, fit = [], laplace.fit_each
-    monkeypatch.setattr(
-        laplace, "fit_each", lambda new, *rest, **named: sizes.extend(map(len, new)) or fit(new, *rest, **named)
-    )
+    monkeypatch.setattr(laplace, "fit_each", lambda new: sizes.extend(len(each.window) for each in new) or fit(new))
     epipress.fit("growth", steady(0, days=1143).region())
     assert max(sizes) == 42
     assert sum(sizes) < 2.5 * 1143
