@@ -1,5 +1,7 @@
 """From counts as reported to the periods that models see. docs/cleaning.md states the rules."""
 
+from collections.abc import Hashable
+
 import numpy as np
 
 from epipress.counts.artefacts.backlogs import drop_backlogs
@@ -14,7 +16,6 @@ from epipress.counts.artefacts.timetable import keep_timetable, settle_moved_wee
 from epipress.counts.notes import Note
 from epipress.counts.periods import Periods
 from epipress.counts.reported import Reported
-from epipress.files import digest
 
 FEWEST_WITHDRAWN = 5
 """A smaller total that returns to zero is a corrected mistake, not the end of reporting."""
@@ -56,12 +57,12 @@ def clean(series: Reported) -> Periods:
     return Periods(ledger.ends.astype("datetime64[D]"), ledger.days, ledger.counts, cadence, stale, named, incomplete)
 
 
-def fingerprint(series: Reported) -> str:
-    """A hash of all that `clean` reads."""
+def fingerprint(series: Reported) -> Hashable:
+    """All that `clean` reads."""
     traits = series.traits
     arrays = series.dates, series.days, series.new, series.total, traits.suppressed
     facts = series.name, series.as_of, series.hold_back, traits.by_event, traits.suppressed_below, _is_known(series)
-    return digest(repr(facts), *(array.tobytes() for array in arrays))
+    return *facts, *(array.tobytes() for array in arrays)
 
 
 def _is_known(series: Reported) -> bool:

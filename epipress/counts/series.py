@@ -73,15 +73,10 @@ class Series(Reported):
         return self.until(published)
 
     def _cut(self, last: np.datetime64) -> Self:
-        known = slice(np.searchsorted(self.dates, last, side="right"))
-        return replace(
-            self,
-            dates=self.dates[known],
-            days=self.days[known],
-            new=self.new[known],
-            total=self.total[known],
-            as_of=last,
-            traits=self.traits.until(last),
+        known = slice(self.dates.searchsorted(last, side="right"))
+        dates, days, new, total = self.dates[known], self.days[known], self.new[known], self.total[known]
+        return type(self)(
+            self.name, dates, days, new, total, last, self.hold_back, self.traits.until(last), self.versions
         )
 
     def total_on(self, days: Dates) -> Floats:

@@ -1,9 +1,8 @@
 """Cleanings that a worker keeps from task to task, as a region's models and its page all ask for the same ones."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextvars import ContextVar
-from dataclasses import replace
 
 from epipress.counts.cleaning import clean, fingerprint
 from epipress.counts.periods import Periods
@@ -11,7 +10,7 @@ from epipress.counts.reported import Reported
 
 KEPT = 128
 """A few regions' series, on today and each past date."""
-_kept: ContextVar[dict[str, Periods] | None] = ContextVar("cleanings", default=None)
+_kept: ContextVar[dict[Hashable, Periods] | None] = ContextVar("cleanings", default=None)
 
 
 def cleaned(series: Reported) -> Periods:
@@ -28,7 +27,7 @@ def cleaned(series: Reported) -> Periods:
 
 
 @contextlib.contextmanager
-def sharing_cleanings(kept: dict[str, Periods]) -> Iterator[None]:
+def sharing_cleanings(kept: dict[Hashable, Periods]) -> Iterator[None]:
     token = _kept.set(kept)
     try:
         yield
@@ -38,4 +37,4 @@ def sharing_cleanings(kept: dict[str, Periods]) -> Iterator[None]:
 
 def _copy(periods: Periods) -> Periods:
     """What one model does to its arrays must not reach the next."""
-    return replace(periods, dates=periods.dates.copy(), days=periods.days.copy(), counts=periods.counts.copy())
+    return Periods(**vars(periods) | {name: vars(periods)[name].copy() for name in ("dates", "days", "counts")})

@@ -3,7 +3,7 @@
 import numpy as np
 
 from epipress.arrays import Floats, Ints
-from epipress.counts.artefacts.ledger import FORTNIGHT, SHORTEST_MONTH, WEEK, Ledger, median, note_on
+from epipress.counts.artefacts.ledger import FORTNIGHT, SHORTEST_MONTH, WEEK, Ledger, Mask, median, note_on
 from epipress.counts.notes import Note
 
 LEAST_RATIO = 2.0
@@ -37,12 +37,14 @@ def drop_backlogs(ledger: Ledger, today: int) -> tuple[Ledger, list[Note]]:
     nearest = _second_of_four(rates[len(PADDING) - 2 : len(PADDING) + len(own) + 2])
     bars = LEAST_RATIO * nearest
     bars[0] = max(bars[0], 0.8 * LEAST_RATIO * own[1])  # The first has no report before it to stand above.
-    (suspects,) = ((own > bars) & (ledger.counts > LEAST_ROOT_EXCESS**2)).nonzero()
+    (suspects,) = ((own > bars) & _beyond_chance(ledger.counts, nearest * ledger.days)).nonzero()
     # An outbreak can come and go within a month.
     suspects = suspects[np.minimum(ledger.days[suspects], ledger.days[suspects - 1]) < SHORTEST_MONTH]
     if len(suspects):
         level = _level(rates, suspects + len(PADDING), ledger.days[suspects], nearest[suspects])
-        high = own[suspects] > LEAST_RATIO * level
+        high = (own[suspects] > LEAST_RATIO * level) & _beyond_chance(
+            ledger.counts[suspects], level * ledger.days[suspects]
+        )
         suspects, level = suspects[high], level[high]
     if not len(suspects):
         return ledger, []
@@ -54,7 +56,9 @@ def drop_backlogs(ledger: Ledger, today: int) -> tuple[Ledger, list[Note]]:
     # A week's total can double in earnest, and its neighbours are further off.
     least = np.log(LEAST_RATIO) * np.where(days >= WEEK - 2, 1.6, 1)
     bar = doubt * np.fmax(least, np.minimum(SCATTERS * _scatter(rates, suspects + len(PADDING)), np.log(SURE_RATIO)))
-    found = (np.log(counts / expected) > bar) & (np.sqrt(counts) - np.sqrt(expected) > doubt * LEAST_ROOT_EXCESS)
+    found = (np.log(counts / expected) > bar) & _beyond_chance(counts, expected, doubt)
+    if not found.any():
+        return ledger, []
     # A newest report that leaps is most often a real surge where it covers a week, or opens an outbreak.
     opening = (level * days <= 1) & (2 * counts > ledger.counts.sum())
     surge = found & newest & ((days >= WEEK - 2) | opening)
@@ -66,6 +70,10 @@ def drop_backlogs(ledger: Ledger, today: int) -> tuple[Ledger, list[Note]]:
         *note_on("newest_high", ledger.take(suspects[undecided & ~surge])),
         *note_on("backlog", ledger.take(suspects[found & ~undecided & ~surge])),
     ]
+
+
+def _beyond_chance(counts: Floats, expected: Floats, doubt: Floats | float = 1) -> Mask:
+    return np.asarray(np.sqrt(counts) - np.sqrt(expected) > doubt * LEAST_ROOT_EXCESS)
 
 
 def _second_of_four(rates: Floats) -> Floats:

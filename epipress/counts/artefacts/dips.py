@@ -54,14 +54,15 @@ def _dips(ledger: Ledger) -> Ints:
     daily[at] = np.where((ledger.days == 1) & (ledger.counts > 0), ledger.counts, np.nan)
     counts = daily[at]
     usual = np.minimum(daily[at - WEEK], daily[at - FORTNIGHT])
-    low: Ints = np.flatnonzero((counts < DIP * np.fmin(usual, daily[at + WEEK])) & (usual > LEAST_ROOT_DEFICIT**2))
+    beyond_chance = np.sqrt(usual) - np.sqrt(counts) > LEAST_ROOT_DEFICIT
+    low: Ints = ((counts < DIP * np.fmin(usual, daily[at + WEEK])) & beyond_chance).nonzero()[0]
     if not len(low):
         return low
     counts, recent = counts[low], at[low, None] + RECENT
     changes: Floats = np.log(daily[recent] / daily[recent - WEEK])
     # A wave that is falling fast is expected to go on falling.
     usual = np.fmin(usual[low], daily[at[low] - WEEK] * np.exp(median(changes[:, -WEEK:])))
-    scatter = 1.4826 * median(np.abs(np.diff(changes))) / np.sqrt(2)
+    scatter = 1.4826 * median(np.abs(changes[:, 1:] - changes[:, :-1])) / np.sqrt(2)
     far = np.log(counts / usual) < np.minimum(np.log(DIP), -SCATTERS * scatter)
     dips: Ints = low[far & (np.sqrt(usual) - np.sqrt(counts) > LEAST_ROOT_DEFICIT)]
     # Three dips close together are a fall, not a holiday.

@@ -32,11 +32,14 @@ class Running:
 
     def __init__(self, ledger: Ledger) -> None:
         self.first, self.last = int(ledger.ends[0] - ledger.days[0]), int(ledger.ends[-1])
-        self._days = np.concatenate(([self.first], ledger.ends)).astype(float)
-        self._totals = np.concatenate(([0], np.maximum(ledger.counts, 0).cumsum()))
+        totals = np.zeros(len(ledger.ends) + 1)
+        np.maximum(ledger.counts, 0).cumsum(out=totals[1:])
+        every_day = np.arange(self.last - self.first + 1.0)
+        self._totals = np.interp(every_day, np.concatenate(([0], ledger.ends - self.first)), totals)
 
     def on(self, days: Ints) -> Floats:
-        return np.interp(days, self._days, self._totals)
+        totals: Floats = self._totals.take(days - self.first, mode="clip")
+        return totals
 
     def rate(self, after: Ints, until: Ints) -> Floats:
         """The count a day over the part of (after, until] that the ledger spans."""
@@ -47,9 +50,12 @@ class Running:
 
 def median(values: Floats) -> Floats:
     """Along the last axis and ignoring NaN, like `np.nanmedian` at a tenth of its cost."""
-    rows = np.sort(values).reshape(-1, values.shape[-1])
-    known, row = (rows == rows).sum(axis=1), np.arange(len(rows))
-    middle: Floats = (rows[row, (known - 1) // 2] + rows[row, known // 2]) / 2
+    width, ordered = values.shape[-1], values.flatten()
+    rows = ordered.reshape(-1, width)
+    rows.sort()
+    last = np.maximum((rows == rows).sum(axis=1) - 1, 0)
+    lower = np.arange(0, len(ordered), width) + (last >> 1)
+    middle: Floats = (ordered[lower] + ordered[lower + (last & 1)]) / 2
     return middle.reshape(values.shape[:-1])
 
 

@@ -37,8 +37,8 @@ def join_silences(ledger: Ledger, quiet: Mask) -> tuple[Ledger, list[Note]]:
     notes: list[Note] = []
     (late,) = (spans > reports.days).nonzero()
     weekly_from_start = False
-    if len(late):
-        silent, caught_up = _judge(ledger, spoken, reports, spans, late)
+    silent, caught_up = _judge(ledger, spoken, reports, spans, late) if len(late) else np.zeros((2, 0), bool)
+    if silent.any():
         joined = late[caught_up]
         totals = ledger.counts.cumsum()
         ledger = Ledger(ledger.ends, ledger.days.copy(), ledger.counts.copy())
@@ -47,9 +47,11 @@ def join_silences(ledger: Ledger, quiet: Mask) -> tuple[Ledger, list[Note]]:
         ends_silence = np.zeros(len(spoken), bool)
         ends_silence[late[silent]] = True
         keep = ~(quiet & ends_silence[(~quiet).cumsum() - ~quiet])
-        unknown = reports._replace(counts=(spans - reports.days).astype(float)).take(late[silent & ~caught_up])
-        notes += _catch_up_notes(reports._replace(days=spans), joined[spans[joined] <= LONGEST_PERIOD])
-        notes += note_on("unknown", unknown._replace(ends=unknown.ends - unknown.days), days=int(unknown.counts.sum()))
+        notes += _catch_up_notes(Ledger(reports.ends, spans, reports.counts), joined[spans[joined] <= LONGEST_PERIOD])
+        if len(lost := late[silent & ~caught_up]):
+            ends, days, _ = reports.take(lost)
+            unknown = Ledger(ends - days, days, (spans[lost] - days).astype(float))
+            notes += note_on("unknown", unknown, days=int(unknown.counts.sum()))
         weekly_from_start = bool(len(joined) and joined[0] == 1 and spans[1] >= WEEK and reports.counts[0] >= SMALL)
 
     # Zeros before a start at full height are from before reporting began, and the first report's span is unknown.
@@ -65,8 +67,8 @@ def _judge(ledger: Ledger, spoken: Ints, reports: Ledger, spans: Ints, late: Int
     running = Running(ledger)
     (ends, days, counts), span = reports.take(late), spans[late]
     starts = ends - span
-    covered = ledger.days.cumsum()
-    missing = covered[spoken[late]] - covered[spoken[late - 1]] < span
+    covered, this, previous = ledger.days.cumsum(), spoken[late], spoken[late - 1]
+    missing = covered[this] - covered[previous] < span
 
     # The level is the middle one of three: before the gap, over it, and after it.
     before, own = running.rate(starts - FORTNIGHT, starts), np.abs(counts) / span
@@ -77,18 +79,19 @@ def _judge(ledger: Ledger, spoken: Ints, reports: Ledger, spans: Ints, late: Int
     # Within a week, a report too large to have followed true zeros is evidence enough.
     level = np.where((span <= WEEK) & (counts > 0), np.maximum(level, own), level)
     # The same gap on the same weekday of other weeks is a timetable, and each repeat adds to the evidence.
-    twins = np.minimum(ends.searchsorted(ends + SAME_WEEKDAY), len(ends) - 1)
-    repeats = ((ends[twins] == ends + SAME_WEEKDAY) & (span[twins] == span)).sum(axis=0)
+    twins = ends[:-1].searchsorted(wanted := ends + SAME_WEEKDAY)
+    repeats = ((ends[twins] == wanted) & (span[twins] == span)).sum(axis=0)
     totals = ledger.counts.cumsum()
-    partial = totals[spoken[late] - 1] - totals[spoken[late - 1]] != 0
+    partial = totals[this - 1] != totals[previous]
     silent = missing | partial | (surprise(level, span - days) * (1 + repeats) > IMPLAUSIBLE)
     if span.max() > FORTNIGHT:
         silent |= (span > FORTNIGHT) & (sustained_rate(running, starts) >= SUSTAINED)
 
     # A week or a month that is given as zero is a report. If it cannot be believed, it is as good as absent.
-    stated = ~missing & ~partial & (ledger.days[spoken[late] - 1] >= WEEK - 2) & (days >= WEEK - 2)
-    silent = np.where(stated, np.minimum(level, running.rate(starts - days, starts)) * days > MOST_BEFORE_ZERO, silent)
-    missing |= stated
+    if days.max() >= WEEK - 2:
+        stated = ~missing & ~partial & (ledger.days[this - 1] >= WEEK - 2) & (days >= WEEK - 2)
+        expected = np.minimum(level, running.rate(starts - days, starts)) * days
+        silent, missing = np.where(stated, expected > MOST_BEFORE_ZERO, silent), missing | stated
 
     caught_up = silent & (counts >= 0)
     daily = caught_up & (late - reports.ends.searchsorted(starts - FORTNIGHT, side="right") > 10)
@@ -134,6 +137,8 @@ def sustained_rate(running: Running, until: Ints) -> Floats:
 
 def _catch_up_notes(reports: Ledger, joined: Ints) -> list[Note]:
     """A turn to weekly reports that lasts to the end is told apart from the other catch-ups."""
+    if reports.days[-1] < WEEK - 2:
+        return note_on("catch_up", reports.take(joined))
     (frequent,) = (reports.days[1:] < WEEK - 2).nonzero()
     turn = frequent[-1] + 2 if len(frequent) else 1
     weekly = joined[joined >= turn]
