@@ -1,6 +1,7 @@
 """Where things are in a built site."""
 
 import re
+from functools import lru_cache
 from urllib.parse import quote
 
 from anyascii import anyascii
@@ -31,6 +32,7 @@ def root_from(path: str) -> str:
     return "../" * path.count("/")
 
 
+@lru_cache(maxsize=1024)
 def file_stem(name: str) -> str:
     """A name that a model gave, made fit for a file name and a URL."""
     return re.sub(r"[^a-z0-9_]+", "-", anyascii(name).lower()).strip("-") or "x"

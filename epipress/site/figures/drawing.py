@@ -15,6 +15,8 @@ from epipress.site.figures.text import isolated, printable
 from epipress.site.figures.traces import Trace
 from epipress.site.figures.values import ChartWords, Element
 
+MOVE, LINE, CLOSE = map(int, (Path.MOVETO, Path.LINETO, Path.CLOSEPOLY))
+
 
 def draw_traces(traces: Sequence[Trace], frame: Frame) -> list[Element]:
     return _paths((f"{style} {trace.colour}", path) for trace in traces for style, path in shapes(trace, frame))
@@ -62,19 +64,21 @@ def _paths(paths: Iterable[tuple[str, Path]]) -> list[Element]:
 
 def _data(path: Path) -> str:
     points = np.asarray(path.vertices) * UNITS
-    codes = np.full(len(points), Path.LINETO) if path.codes is None else np.asarray(path.codes)
-    drawn = codes != Path.CLOSEPOLY
-    return path_data(points[drawn], codes[drawn] == Path.MOVETO)
+    codes = [LINE] * len(points) if path.codes is None else np.asarray(path.codes).tolist()
+    if CLOSE in codes:
+        points, codes = points[np.not_equal(codes, CLOSE)], [code for code in codes if code != CLOSE]
+    return path_data(points, [code == MOVE for code in codes])
 
 
 def _texts(layout: Layout) -> Iterator[Element]:
     for style in ("start", "middle", "end"):
-        if texts := "".join(
-            f'<text x="{text.x * UNITS:.0f}" y="{text.y * UNITS:.0f}">{_inert(isolated(text.text))}</text>'
-            for text in layout.texts
-            if text.style == style
-        ):
+        if texts := "".join([_text(*text[:3]) for text in layout.texts if text.style == style]):
             yield Element(style, f'<g class="{style}">{texts}</g>')
+
+
+@lru_cache(maxsize=4096)
+def _text(x: float, y: float, text: str) -> str:
+    return f'<text x="{x * UNITS:.0f}" y="{y * UNITS:.0f}">{_inert(isolated(text))}</text>'
 
 
 def _inert(text: str) -> str:

@@ -1,10 +1,9 @@
 """The values that figures.js shows under the pointer, packed small, as they are part of every page."""
 
 import json
-import re
 from collections.abc import Sequence
-from itertools import groupby
-from typing import Any, NamedTuple
+from functools import reduce
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,13 +14,14 @@ from epipress.site.figures.text import printable
 from epipress.site.figures.traces import Trace
 from epipress.site.figures.values import ChartWords
 
+Mask: TypeAlias = np.typing.NDArray[np.bool_]
 DIGITS = 3
 MOST_VALUES = 640
 """Past this, only some positions are stops. The CSV has them all."""
 FEW = 30
 """A layer with no more values than this keeps them all."""
 LATEST = 14
-SCRIPT_UNSAFE = re.compile("[<>&']")
+COMPACT = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"))
 INTERVAL = "{} to {}"
 """How figures.js writes a range unless it is told otherwise."""
 
@@ -33,14 +33,28 @@ class Hover(NamedTuple):
 
 
 def hover_values(rows: Rows, dated: bool) -> Hover | None:
-    traces = [trace for trace in rows.traces if trace.kind != "faint" and _known(trace).any()]
-    if not traces:
+    masks = {trace: _known(trace) for trace in rows.traces if trace.kind != "faint"}
+    sizes = {trace: size for trace, mask in masks.items() if (size := int(np.count_nonzero(mask)))}
+    if not (traces := list(sizes)):
         return None
-    stops = _stops(traces)
-    x = rows.x[stops]
-    # Dates go as the steps between them.
-    at = _packed(np.diff(x, prepend=0) if dated else rounded(x, DIGITS + 1))
-    return Hover(at, [(trace.name, _layer(trace, stops)) for trace in traces])
+    stride = -(-sum(size * len(trace.heights) for trace, size in sizes.items()) // MOST_VALUES)
+    stops = _stops(traces, [masks[trace] for trace in traces], stride)
+    shown = [
+        (trace, role)
+        for trace in traces
+        for role, values in trace.values.items()
+        if role != "width" or (trace.dated and (values > 1).any())
+    ]
+    table, x = np.empty((1 + len(shown), len(stops))), rows.x[stops]
+    table[1:] = rounded(np.array([trace.values[role] for trace, role in shown])[:, stops], DIGITS)
+    table[0] = x if dated else rounded(x, DIGITS + 1)
+    if dated:
+        table[0, 1:] -= x[:-1]  # Dates go as the steps between them.
+    at, *packed = _packed(table)
+    layers: dict[Trace, dict[str, Any]] = {trace: {"kind": trace.kind, "colour": trace.colour} for trace in traces}
+    for (trace, role), text in zip(shown, packed, strict=True):
+        layers[trace][role] = text
+    return Hover(at, [(trace.name, layer) for trace, layer in layers.items()])
 
 
 def hover_json(hover: Hover | None, layout: Layout, words: ChartWords) -> str:
@@ -57,31 +71,19 @@ def hover_json(hover: Hover | None, layout: Layout, words: ChartWords) -> str:
     }
     if words.formats and words.formats.words["interval"] != INTERVAL:
         data["interval"] = words.formats.words["interval"].format("{0}", "{1}")
-    return SCRIPT_UNSAFE.sub(_escaped, json.dumps(data, ensure_ascii=False, separators=(",", ":")))
+    text = COMPACT.encode(data)
+    for unsafe in "<>&'":
+        text = text.replace(unsafe, f"\\u{ord(unsafe):04x}")
+    return text
 
 
-def _escaped(character: re.Match[str]) -> str:
-    return f"\\u{ord(character[0]):04x}"
+def _known(trace: Trace) -> Mask:
+    return ~np.isnan(reduce(np.fmax, trace.heights))
 
 
-def _layer(trace: Trace, stops: Ints) -> dict[str, Any]:
-    layer: dict[str, Any] = {"kind": trace.kind, "colour": trace.colour}
-    for role, values in trace.values.items():
-        if role != "width" or (trace.dated and (values > 1).any()):
-            layer[role] = _packed(rounded(values[stops], DIGITS))
-    return layer
-
-
-def _known(trace: Trace) -> np.typing.NDArray[np.bool_]:
-    return np.asarray(~np.isnan(trace.heights).all(axis=0))
-
-
-def _stops(traces: Sequence[Trace]) -> Ints:
+def _stops(traces: Sequence[Trace], known: Sequence[Mask], stride: int) -> Ints:
     """The rows to keep: all of them, or else the latest, those of sparse layers, and the peak of each stretch."""
-    known = [_known(trace) for trace in traces]
-    rows = np.flatnonzero(np.any(known, axis=0))
-    values = sum(int(mask.sum()) * len(trace.heights) for trace, mask in zip(traces, known, strict=True))
-    stride = -(-values // MOST_VALUES)
+    rows: Ints = reduce(np.logical_or, known).nonzero()[0]
     if stride == 1:
         return rows
     # A reader points at the tall bars, so those are the ones to have.
@@ -93,9 +95,16 @@ def _stops(traces: Sequence[Trace]) -> Ints:
     return np.unique(np.concatenate([rows[:1], rows[peaks], *kept]))
 
 
-def _packed(values: Floats) -> str:
-    """Numbers between commas. A missing one is left blank, and `v*n` stands for n of v."""
-    listed = ("%.12g," * len(values) % tuple(values.tolist())).split(",")[:-1]
-    runs = [text if (length := len(list(run))) == 1 else f"{text}*{length}" for text, run in groupby(listed)]
-    text = "," + ",".join(runs)
-    return text.replace("nan", "").replace("inf", "Infinity").replace(",0.", ",.").replace("-0.", "-.")[1:]
+def _packed(table: Floats) -> list[str]:
+    """For each row, numbers between commas. A missing one is left blank, and `v*n` stands for n of v."""
+    missing, opens = np.isnan(table), np.ones(table.size + 1, bool)
+    opens[:-1].reshape(table.shape)[:, 1:] = (table[:, 1:] != table[:, :-1]) & ~(missing[:, 1:] & missing[:, :-1])
+    (edges,) = opens.nonzero()
+    lengths, forms = edges[1:] - edges[:-1], ["%.12g,"] * (len(edges) - 1)
+    for run, length in zip((lengths > 1).nonzero()[0].tolist(), lengths[lengths > 1].tolist(), strict=True):
+        forms[run] = f"%.12g*{length},"
+    for run in (edges[:-1] % table.shape[1] == 0).nonzero()[0].tolist():
+        forms[run] = f";,{forms[run]}"
+    text = "".join(forms) % tuple(table.ravel()[edges[:-1]].tolist())
+    text = text.replace("nan", "").replace("inf", "Infinity").replace(",0.", ",.").replace("-0.", "-.")
+    return [row[1:-1] for row in text.split(";")[1:]]

@@ -5,6 +5,7 @@ The plot ends at the same height in every figure, and the legend hangs below it,
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -20,6 +21,7 @@ from epipress.site.wording.formats import Formats
 
 WIDTH = 392
 PLOT_BOTTOM = 220
+TICK_BASELINE = PLOT_BOTTOM + 19
 MARGIN = 8
 """For where the figure's background is not the page's. figures.css takes it back."""
 REACH = 0.12
@@ -103,15 +105,14 @@ def lay_out(axes: Axes, words: ChartWords) -> Layout:
     left = round(MARGIN + TICK_GAP + max([24, *widths]))
     frame = Frame(axes.x, axes.y, left, top=17 + max(1, len(heading)) * LINE_HEIGHT)
     grid_lines = frame.down(np.array([tick.value for tick in y_ticks]))
-    texts += [Text(left - TICK_GAP, at + 4.5, tick.label, "end") for tick, at in zip(y_ticks, grid_lines, strict=True)]
+    texts += [
+        Text(left - TICK_GAP, at + 4.5, tick.label, "end")
+        for tick, at in zip(y_ticks, grid_lines.tolist(), strict=True)
+    ]
 
-    x_ticks, tick_marks = _x_ticks(frame, words.formats)
-    baseline = PLOT_BOTTOM + 19
-    for tick, at in zip(x_ticks, tick_marks, strict=True):
-        texts.append(Text(_centre(tick, at), baseline, tick.label, "middle"))
-        if tick.year:
-            texts.append(Text(_centre(tick, at), baseline + LINE_HEIGHT - 1, tick.year, "middle"))
-    baseline += (LINE_HEIGHT - 1) * any(tick.year for tick in x_ticks)
+    x_labels, tick_marks = _x_axis(axes.x, left, words.formats)
+    texts += x_labels
+    baseline = max([TICK_BASELINE, *(label.y for label in x_labels)])
     for line in wrap(words.x, frame.right - left):
         baseline += LINE_HEIGHT + 1
         texts.append(Text((left + frame.right) / 2, baseline, line, "middle"))
@@ -133,14 +134,16 @@ def _y_axis(chart: Chart, traces: Sequence[Trace]) -> tuple[Scale, list[Tick]]:
             if scale.log
             else scale.high + (scale.high - scale.low) * REACH
         )
-        further = ticks(replace(scale, high=reach), most)
+        further = ticks(Scale(scale.low, reach, scale.unit, scale.log), most)
         if len(further) > len(found) and further[-1].value > scale.high:
             return replace(scale, high=further[-1].value), further
     return scale, found
 
 
-def _x_ticks(frame: Frame, formats: Formats | None) -> tuple[list[Tick], Floats]:
-    """As many as leave a gap between their labels."""
+@lru_cache(maxsize=256)
+def _x_axis(x: Scale, left: float, formats: Formats | None) -> tuple[list[Text], Floats]:
+    """The labels and marks: as many as leave a gap between them. Most figures have theirs in common with others."""
+    frame = Frame(x, x, left, top=0)
     for most in range(6 if frame.x.unit == "date" else 8, 1, -1):
         found = ticks(frame.x, most, formats)
         marks = frame.across(np.array([tick.value for tick in found]))
@@ -148,7 +151,12 @@ def _x_ticks(frame: Frame, formats: Formats | None) -> tuple[list[Tick], Floats]
         halves = np.array([text_width(tick.label) / 2 for tick in found])
         if np.all(np.diff(centres) >= halves[1:] + halves[:-1] + TICK_GAP):
             break
-    return found, marks
+    texts = [
+        Text(centre, TICK_BASELINE + line * (LINE_HEIGHT - 1), text, "middle")
+        for tick, centre in zip(found, centres.tolist(), strict=True)
+        for line, text in enumerate([tick.label, tick.year] if tick.year else [tick.label])
+    ]
+    return texts, marks
 
 
 def _centre(tick: Tick, at: float) -> float:

@@ -1,33 +1,34 @@
 """SVG path data in few bytes: whole-number steps from point to point."""
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
-from numpy.typing import NDArray
 
 from epipress.arrays import Floats
 
 
-def path_data(points: Floats, starts: NDArray[np.bool_]) -> str:
+def path_data(points: Floats, starts: Sequence[bool]) -> str:
     """The pen is lifted before the first point, and wherever `starts` is true."""
-    return _commands(_steps(points), [True, *starts[1:].tolist()], "")
+    return _commands(zip(*_steps(points), [True, *starts[1:]], strict=True), "")
 
 
 def ring_data(points: Floats) -> str:
     """A closed outline, which may follow any other in a path."""
-    (x, y), *steps = _steps(points)
-    return f"M{x} {y}{_commands(steps, [False] * len(steps), 'M')}z"
+    (x, y, _), *steps = zip(*_steps(points), [False] * len(points), strict=True)
+    return f"M{x} {y}{_commands(steps, 'M')}z"
 
 
-def _steps(points: Floats) -> list[list[int]]:
-    """Points are rounded before the steps are taken, so that errors do not add up along the path."""
+def _steps(points: Floats) -> tuple[list[int], list[int]]:
+    """Across and down. Points are rounded before the steps are taken, so that errors do not add up along the path."""
     steps = np.rint(points).astype(np.int64)
     steps[1:] -= steps[:-1].copy()
-    listed: list[list[int]] = steps.tolist()
-    return listed
+    across, down = steps.T.tolist()
+    return across, down
 
 
-def _commands(steps: list[list[int]], starts: list[bool], last: str) -> str:
+def _commands(steps: Iterable[tuple[int, int, bool]], last: str) -> str:
     parts: list[str] = []
-    for (across, down), start in zip(steps, starts, strict=True):
+    for across, down, start in steps:
         if start:
             parts.append(f"m{across} {down}")
             last = "m"

@@ -47,7 +47,7 @@ def x_scale(chart: Chart, traces: Sequence[Trace]) -> Scale:
     # Dots and upright rules would be hard to see on the very edge.
     inset = _pooled([trace.x for trace in traces if trace.kind in ("points", "rule")])
     margin = (high - low) * 0.02
-    return Scale(float(np.min(inset - margin, initial=low)), float(np.max(inset + margin, initial=high)), unit)
+    return Scale(float((inset - margin).min(initial=low)), float((inset + margin).max(initial=high)), unit)
 
 
 def y_scale(chart: Chart, traces: Sequence[Trace]) -> Scale:

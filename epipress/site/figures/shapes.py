@@ -1,6 +1,7 @@
 """Each trace as matplotlib paths, in pixels, cut to the plot's frame."""
 
 from collections.abc import Iterator, Sequence
+from statistics import median
 
 import numpy as np
 from matplotlib.path import Path
@@ -38,10 +39,11 @@ def shapes(trace: Trace, frame: Frame) -> Iterator[tuple[str, Path]]:
             x, y = frame.across(trace.x), np.where(shown, frame.down(y), np.nan)
             yield trace.kind, _line(x, y, frame)
             # A value with gaps on both sides has no line to lie on.
-            alone = shown & _inside(y, frame)
+            alone = shown.copy()
             alone[1:] &= ~shown[:-1]
             alone[:-1] &= ~shown[1:]
             if trace.kind != "faint" and alone.any():
+                alone &= _inside(y, frame)
                 yield "specks", segments(x[alone], y[alone], x[alone], y[alone])
 
 
@@ -91,7 +93,7 @@ def _simplified(path: Path, clip: tuple[float, float, float, float] | None = Non
 
 
 def _line(x: Floats, y: Floats, frame: Frame) -> Path:
-    return _simplified(Path(np.column_stack([x, y])), (frame.left, frame.top, frame.right, frame.bottom))
+    return _simplified(Path(np.array([x, y]).T.copy()), (frame.left, frame.top, frame.right, frame.bottom))
 
 
 def _band(trace: Trace, frame: Frame) -> Path:
@@ -99,10 +101,11 @@ def _band(trace: Trace, frame: Frame) -> Path:
     x, lower, upper = frame.across(trace.x), frame.down(trace.values["lower"]), frame.down(trace.values["upper"])
     known = np.concatenate([[False], ~np.isnan(lower + upper), [False]])
     parts = []
-    for start, stop in np.flatnonzero(known[1:] != known[:-1]).reshape(-1, 2):
-        run = np.arange(start, stop) if stop - start > 1 else np.array([start, start])
-        across = x[run] if stop - start > 1 else x[run] + [-2, 2]
-        outline = np.column_stack([np.append(across, across[::-1]), np.append(upper[run], lower[run][::-1])])
+    for start, stop in (known[1:] != known[:-1]).nonzero()[0].reshape(-1, 2).tolist():
+        across = x[start:stop] if stop - start > 1 else x[start] + np.array([-2, 2])
+        outline = np.empty((2 * len(across), 2))
+        there, back = outline[: len(across)], outline[: len(across) - 1 : -1]
+        there[:, 0], there[:, 1], back[:, 0], back[:, 1] = across, upper[start:stop], across, lower[start:stop]
         part = _simplified(Path(outline))
         if not _inside(outline[:, 1], frame).all():
             part = part.clip_to_bbox(Bbox([[frame.left, frame.top], [frame.right, frame.bottom]]))
@@ -125,7 +128,7 @@ def _bars(trace: Trace, frame: Frame) -> Iterator[tuple[str, Path]]:
     tip = np.clip(tip, frame.top, frame.bottom)
 
     widths = right - left
-    if np.median(widths) >= SEPARATE_BARS and widths.min() >= 1:
+    if median(widths.tolist()) >= SEPARATE_BARS and widths.min() >= 1:
         gap = np.minimum(widths / SEPARATE_BARS, 1) / 2
         left, right, tip = (values[tip != base] for values in (left + gap, right - gap, tip))
         yield "bars", _polygons([left, left, right, right], [base, tip, tip, base])
@@ -157,8 +160,9 @@ def _points(trace: Trace, frame: Frame) -> Iterator[tuple[str, Path]]:
         lower, upper = (frame.down(trace.values.get(end, trace.values["y"])) for end in ("lower", "upper"))
         yield "whiskers", _whiskers(x, lower, upper, frame)
     inside = _inside(y, frame)
-    crowded = inside.sum() > FEW_POINTS and np.ptp(x[inside]) < POINT_SPACING * inside.sum()
-    yield "specks" if crowded else "points", segments(x[inside], y[inside], x[inside], y[inside])
+    across, down = x[inside], y[inside]
+    crowded = len(across) > FEW_POINTS and across.max() - across.min() < POINT_SPACING * len(across)
+    yield "specks" if crowded else "points", segments(across, down, across, down)
     beyond = ~inside & ~np.isnan(y)
     yield "arrows", _arrows(x[beyond], y[beyond], frame)
 
@@ -186,5 +190,6 @@ def _arrows(x: Floats, y: Floats, frame: Frame) -> Path:
 
 def _rule(trace: Trace, frame: Frame) -> Path:
     x, y = frame.across(trace.x), frame.down(trace.values["y"])
-    x, y = x[(x >= frame.left) & (x <= frame.right)], y[_inside(y, frame)]
-    return Path.make_compound_path(segments(x, frame.top, x, frame.bottom), segments(frame.left, y, frame.right, y))
+    upright = [(at, frame.top, at, frame.bottom) for at in x.tolist() if frame.left <= at <= frame.right]
+    level = [(frame.left, at, frame.right, at) for at in y[_inside(y, frame)].tolist()]
+    return segments(*np.reshape(upright + level, (-1, 4)).T)

@@ -27,7 +27,7 @@ def sparkline(values: Sequence[float] | Floats) -> str:
     alone = starts & np.append(starts[1:], True)
     order = np.repeat(np.arange(len(down)), 1 + alone)
     lifted = starts[order] & (np.diff(order, prepend=-1) > 0)
-    data = path_data(np.column_stack([across, down])[order] * UNITS, lifted)
+    data = path_data(np.column_stack([across, down])[order] * UNITS, lifted.tolist())
     return (
         f'<svg class="sparkline" width="{WIDTH}" height="{HEIGHT}" viewBox="0 0 {WIDTH * UNITS} {HEIGHT * UNITS}" '
         f'aria-hidden="true"><path d="{data}"/></svg>'

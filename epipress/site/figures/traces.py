@@ -1,6 +1,7 @@
 """Every kind of layer in one shape: arrays of floats, with dates as days since 1970."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -25,7 +26,7 @@ class Trace:
     values: dict[str, Floats]
     """Those of y, lower, upper and width that the layer has."""
 
-    @property
+    @cached_property
     def heights(self) -> list[Floats]:
         return [values for role, values in self.values.items() if role != "width"]
 
@@ -81,4 +82,6 @@ def _positions(given: object) -> tuple[Floats, bool]:
     array = np.asarray(given)
     if array.dtype.kind != "M":
         return array.astype(float), False
-    return np.where(np.isnat(array), np.nan, array.astype("datetime64[D]").astype(float)), True
+    days = array.astype("datetime64[D]", copy=False).view(np.int64).astype(float)
+    days[np.isnat(array)] = np.nan
+    return days, True

@@ -15,7 +15,8 @@ MOST_DECIMALS = 4
 
 
 def is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+    # Naming float spares most values the slow test for an abstract class.
+    return isinstance(value, (float, Real)) and not isinstance(value, bool)
 
 
 def column_text(values: Sequence[Any], unit: str, formats: Formats) -> list[str]:
