@@ -9,6 +9,7 @@ from epipress.plugin import Dates, Dips, Floats, Options, Periods, Region, Serie
 
 from .scoring import HORIZONS
 from .signals import LARGEST_CHANGE, Counts
+from .smoothing import known as or_zero
 from .spans import DAYS, Unit, edges_to, reference_date, reported_in, stepped, unit_of
 
 SERIES = ("cases", "deaths")
@@ -108,22 +109,24 @@ def _known(
     if periods.incomplete:
         as_reported[spans[1:] > periods.dates[-1]] = np.nan
         reported = np.where(past[1:] > periods.dates[-1], np.nan, reported_in(series, spans := past))
-    then = None if today else series.as_of
-    (factor, doubt), (to_come, _) = (_still_to_come(nowcast, then, each) for each in (past, spans))
+    doubt, unsettled = np.zeros(length), 0
     leap = np.zeros(length)
     if any(note.code == "cleaning.newest_surge" for note in periods.notes) and (before := count[-overdue - 2]) > 5:
         leap[-overdue - 1], count[-overdue - 1] = 1, min(count[-overdue - 1], before * np.exp(LARGEST_CHANGE))
     if unit == "week" and edges.tobytes() not in holidays:
         holidays[edges.tobytes()] = holiday_dips(periods, region.country, edges[1:])
     dips = holidays.get(edges.tobytes()) or Dips(*np.zeros((3, len(edges) - 1)))
-    count, reported = (np.maximum((each + 1) * by - 1, 0) for each, by in ((count, factor), (reported, to_come)))
-    # The newest days of an unfinished week show the delay, not a turn.
-    turn[np.abs(factor - 1) > 0.02] = 0
+    if nowcast := _nowcast_on(nowcast, None if today else series.as_of):
+        (factor, doubt), (to_come, _) = _still_to_come(nowcast, past), _still_to_come(nowcast, spans)
+        count, reported = (np.maximum((each + 1) * by - 1, 0) for each, by in ((count, factor), (reported, to_come)))
+        # The newest days of an unfinished week show the delay, not a turn.
+        turn[np.abs(factor - 1) > 0.02] = 0
+        unsettled = int(np.logical_and.accumulate(np.abs(to_come - 1)[::-1] > 0.05).sum())
     return Known(
         counts=Counts(count, reported, doubt, leap, turn, jitter, dips.closed, dips.mean, dips.sd)._asdict(),
         late=gap / 7 if periods.incomplete and unit == "week" else overdue,
         as_reported=as_reported,
-        unsettled=int(np.logical_and.accumulate(np.abs(to_come - 1)[::-1] > 0.05).sum()),
+        unsettled=unsettled,
         open_cases=_open_cases(region, day) if name == "deaths" else np.inf,
         cadence=periods.cadence,
         versioned=series.versions is not None,
@@ -141,34 +144,34 @@ def _cleaned(periods: Periods, edges: Dates) -> tuple[Floats, Floats, Floats]:
     known, totals = (np.add.reduceat(each, starts) for each in (np.isfinite(days) * 1, np.fmax(days, 0)))
     # An unknown day takes the lower of this span's rate and the last one's, as the days beside it may hold its counts.
     rates = totals / np.where(known > 0, known, np.nan)
-    count = totals + (lengths - known) * np.where(known > 0, np.fmin(rates, np.append(np.nan, rates[:-1])), np.nan)
+    rates[1:] = np.minimum(rates[1:], np.fmin(rates[1:], rates[:-1]))
+    count = totals + (lengths - known) * rates
     turn, jitter = np.zeros((2, len(count)))
     if lengths[0] == 7 and (periods.days < 5).any():
-        weeks, growth = days.reshape(-1, 7), np.diff(np.log1p(count)).clip(-LARGEST_CHANGE, LARGEST_CHANGE)
+        weeks, levels = days.reshape(-1, 7), np.log1p(count)
+        growth = (levels[1:] - levels[:-1]).clip(-LARGEST_CHANGE, LARGEST_CHANGE)
         weights = np.isfinite(weeks[1:] + weeks[:-1]) * NEWEST_DAYS
-        weeks = np.fmax(weeks, 0)
+        weeks, half = np.fmax(weeks, 0), np.exp(growth / 2)
         # One more case a day, split as the week's growth has it, keeps small counts from showing a turn.
-        now = (weeks[1:] * weights).sum(axis=1) + np.exp(growth / 2)
-        before = (weeks[:-1] * weights).sum(axis=1) + np.exp(-growth / 2)
-        turn[1:] = np.nan_to_num((np.log(now / before) - growth).clip(-1, 1))
+        now, before = np.vecdot(weeks[1:], weights) + half, np.vecdot(weeks[:-1], weights) + 1 / half
+        turn[1:] = or_zero((np.log(now / before) - growth).clip(-1, 1))
         logs = np.log1p(weeks)
         changes = logs[1:] - logs[:-1]
         jitter[1:] = np.abs(changes[:, 1:] - changes[:, :-1]).sum(axis=1) / 6
     return count, turn, jitter
 
 
-def _still_to_come(nowcast: Any, then: np.datetime64 | None, edges: Dates) -> tuple[Floats, Floats]:
-    """By span: the nowcast of 1 + count over what is reported, and the variance of its log.
+def _nowcast_on(nowcast: Any, then: np.datetime64 | None) -> Any:
+    """For a past date it is the last nowcast that had been made by `then`, moved up to that day."""
+    if not nowcast or then is None:
+        return nowcast
+    made = next((each for each in reversed(nowcast["weeks_ago"]) if each["through"] <= then), None)
+    return made and {**made, "dates": made["dates"] + (then - made["through"])}
 
-    For a past date it is the last nowcast that had been made by `then`, moved up to that day.
-    """
-    shift = np.timedelta64(0, "D")
-    if nowcast and then is not None:
-        nowcast = next((each for each in reversed(nowcast["weeks_ago"]) if each["through"] <= then), None)
-        shift = then - nowcast["through"] if nowcast else shift
-    if not nowcast:
-        return np.ones(len(edges) - 1), np.zeros(len(edges) - 1)
-    at = (nowcast["dates"] + shift).searchsorted(edges, side="right")
+
+def _still_to_come(nowcast: Any, edges: Dates) -> tuple[Floats, Floats]:
+    """By span: the nowcast of 1 + count over what is reported, and the variance of its log."""
+    at = nowcast["dates"].searchsorted(edges, side="right")
     columns = nowcast["reported"], nowcast["expected"], (nowcast["expected"] + 1) * nowcast["spread"]
     reported, expected, sd = (np.diff(np.append(0, np.nancumsum(each))[at]) for each in columns)
     doubt = (sd / (expected + np.maximum(np.diff(at), 1))) ** 2

@@ -11,7 +11,7 @@ from epipress.plugin import Dates, Floats, Statement
 
 from .forecasts import Issued
 from .history import CHECKED, History
-from .scoring import HORIZONS, Tally, baseline, log_score, tally
+from .scoring import HORIZONS, Tally, baselines, log_score, tally
 from .smoothing import ahead
 from .spans import edges_to
 
@@ -47,11 +47,9 @@ class Record:
                 quantiles[at], p_rise[at], published[at] = then["quantiles"], then["p_rise"], True
         reported = np.append(np.full(CHECKED, np.nan), today["as_reported"])[-CHECKED - 1 :]
         settled = np.where(np.arange(CHECKED + 1)[::-1] < today["unsettled"], np.nan, reported)
-        seen = (each["as_reported"] if each else reported[: at + 1] for at, each in enumerate(known))
+        seen = [each["as_reported"] if each else reported[: at + 1] for at, each in enumerate(known)]
         versioned = np.array([bool(each and each["versioned"]) for each in known])
-        return cls(
-            edges[2:], quantiles, p_rise, np.array([*map(baseline, seen)]), reported, settled, published, versioned
-        )
+        return cls(edges[2:], quantiles, p_rise, baselines(seen), reported, settled, published, versioned)
 
     def tallies(self) -> list[Tally]:
         """By horizon."""

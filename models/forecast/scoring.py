@@ -1,18 +1,19 @@
 """The forecast hubs' quantiles, score and baseline."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from epipress.plugin import Floats
+from epipress.plugin import Floats, Ints
 
 LEVELS = np.array([0.01, 0.025, *(np.arange(1, 20) / 20), 0.975, 0.99])
 HORIZONS = np.arange(1, 5)
 """Weeks or months ahead."""
 
-_STEPS = (np.arange(100) + 0.5) / 100
-"""The levels at which the baseline's distributions are held."""
+_ASKED = np.append(LEVELS, (np.arange(50, 100) + 0.5) / 100)
+"""Those, and the upper half of the hundred levels at which the baseline's distributions are held."""
 
 
 class Tally(NamedTuple):
@@ -67,26 +68,37 @@ def baseline(weeks: Floats) -> Floats:
     It is a random walk from the last known week, whose steps are the past weekly differences and their negatives,
     cut at zero.
     """
-    differences = np.diff(weeks)
-    differences = differences[np.isfinite(differences)]
-    if not len(differences):
-        return np.full((len(HORIZONS), len(LEVELS)), np.nan)
-    walks = [_mirrored(differences)]
-    step = _quantiles(walks[0], _STEPS)
+    return np.asarray(baselines([weeks])[0])
+
+
+def baselines(histories: Sequence[Floats]) -> Floats:
+    """A `baseline` for each. Every walk is symmetric, so only the sizes of its values are held."""
+    last, first = np.full(len(histories), np.nan), np.zeros((len(histories), len(_ASKED)))
+    for at, weeks in enumerate(histories):
+        sizes = np.sort(np.abs(weeks[1:] - weeks[:-1]))
+        if len(sizes := sizes[np.isfinite(sizes)]):
+            last[at], first[at] = weeks[np.isfinite(weeks)][-1], _mirrored_quantiles(sizes)
+    upper = first[:, len(LEVELS) :]
+    walks, step = [first], np.concatenate([-upper, upper], axis=1)
+    sums = np.empty((len(histories), upper.shape[1], step.shape[1]))
     for _ in HORIZONS[1:]:
-        walks.append(_mirrored(np.add.outer(_quantiles(walks[-1], _STEPS[len(_STEPS) // 2 :]), step)))
-    last = weeks[np.isfinite(weeks)][-1]
-    return np.asarray(np.maximum(last + np.array([_quantiles(walk, LEVELS) for walk in walks]), 0))
+        np.add(walks[-1][:, len(LEVELS) :, None], step[:, None], out=sums)
+        sizes = np.abs(sums, out=sums).reshape(len(histories), -1)
+        sizes.sort()
+        walks.append(_mirrored_quantiles(sizes))
+    return np.asarray(np.maximum(last[:, None, None] + np.stack(walks, axis=1)[..., : len(LEVELS)], 0))
 
 
-def _mirrored(half: Floats) -> Floats:
-    """These values and their negatives, in order."""
-    sizes = np.sort(np.abs(half), axis=None)
-    return np.concatenate([-sizes[::-1], sizes])
+def _mirrored_quantiles(sizes: Floats) -> Floats:
+    """At the levels `_ASKED`, of these values and their negatives. They ascend along the last axis."""
+    ranks, signs, part = _places(sizes.shape[-1])
+    below, above = sizes[..., ranks[0]] * signs[0], sizes[..., ranks[1]] * signs[1]
+    return np.asarray(below + part * (above - below))
 
 
-def _quantiles(ascending: Floats, levels: Floats) -> Floats:
-    """`numpy.quantile`, many times faster for values that are in order."""
-    at = levels * (len(ascending) - 1)
-    below = at.astype(int)
-    return np.asarray(ascending[below] + (at - below) * (ascending[below + 1] - ascending[below]))
+@cache
+def _places(count: int) -> tuple[Ints, Floats, Floats]:
+    """The ranks and signs of the two values about each quantile, and how far it lies from the first to the second."""
+    at = _ASKED * (2 * count - 1)
+    from_middle = np.floor(at) + np.array([[0], [1]]) - count + 0.5
+    return np.abs(from_middle).astype(np.int64), np.sign(from_middle), at % 1

@@ -26,6 +26,8 @@ def stepped(day: np.datetime64, steps: Ints, unit: Unit) -> Dates:
     """So many weeks or months after `day`. The end of a month leads to the ends of others."""
     if unit == "month" and _month_end(day) == day:
         return np.asarray((day.astype("datetime64[M]") + steps + 1).astype("datetime64[D]") - 1)
+    if unit == "week":
+        return np.asarray(day + 7 * steps)
     return np.asarray(day + np.round(steps * DAYS[unit]).astype(np.int64))
 
 
@@ -39,10 +41,10 @@ def reported_in(series: Series, edges: Dates) -> Floats:
 
     It is NaN where they cover half of it or less, or add up to less than nothing.
     """
-    at, lengths = series.dates.searchsorted(edges, side="right"), np.diff(edges).astype(float)
-    covered, total = (
-        np.diff(np.append(0, values.cumsum())[at]) for values in (series.days, series.new * (series.days > 0))
-    )
+    ends, sums = edges.astype(np.int64), np.zeros((2, len(series) + 1))
+    sums[:, 1:] = series.days, series.new * (series.days > 0)
+    sums, lengths = sums.cumsum(axis=1)[:, series.dates.searchsorted(edges, side="right")], ends[1:] - ends[:-1]
+    covered, total = sums[:, 1:] - sums[:, :-1]
     return np.where((covered > lengths / 2) & (total >= 0), total * lengths / np.maximum(covered, 1), np.nan)
 
 

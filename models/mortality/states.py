@@ -41,7 +41,7 @@ class States:
 
 def split(region: Region, dates: Dates) -> States:
     children = [child for child in region.children if all(name in child.series for name in SERIES)]
-    if not _make_up(children, region, dates[-1:]):
+    if children and not _make_up(children, region, dates[-1:]):
         children = []
 
     def by_state(name: str) -> Floats:
@@ -61,8 +61,10 @@ def _make_up(children: list[Region], region: Region, today: Dates) -> bool:
 
 def _totals(series: Series, dates: Dates) -> Floats:
     """The last total stands until the next is overdue. After that, as before the first, the state counts for none."""
-    due = series.dates[-1] + 2 * max(series.periods.cadence, 1)
-    return np.nan_to_num(series.total_on(np.where(dates <= due, np.minimum(dates, series.dates[-1]), dates)))
+    last = series.dates[-1]
+    if (dates > last).any():
+        dates = np.where(dates <= last + 2 * max(series.periods.cadence, 1), np.minimum(dates, last), dates)
+    return np.nan_to_num(series.total_on(dates))
 
 
 def _new(series: Series, dates: Dates, step: int) -> Floats:

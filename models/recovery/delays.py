@@ -121,10 +121,11 @@ def exponential_runs(fit: Fit, curves: Curves, count: int, rng: np.random.Genera
     entering = rng.binomial(cohorts[:, :, None], 1 - fit.discount, (days, 2, count))
     recovering = rng.binomial(entering, first_day)
     entering -= recovering
-    pools = np.zeros((2, count), np.int64)
-    for day in range(days):
-        leaving = rng.binomial(pools, each_day)
-        recovering[day] += leaving
-        pools += entering[day] - leaving
+    # numpy draws one number at a time several times quicker than a few at once.
+    pools, leaving = [0] * (2 * count), []
+    for arrivals in entering.reshape(days, -1).tolist():
+        leaving.append([pool and rng.binomial(pool, each_day) for pool in pools])
+        pools = [pool + come - gone for pool, come, gone in zip(pools, arrivals, leaving[-1], strict=True)]
+    recovering += np.reshape(leaving, recovering.shape)
     runs: Floats = np.cumsum(recovering[:, 0] - recovering[:, 1], axis=0, dtype=float).T
     return runs[:, curves.start :]

@@ -11,7 +11,7 @@ from .hindsight import LONG_AGO, check_against_later_deaths, counts_since
 from .options import SurvivalOptions
 from .priors import LN2, Prior, default_prior, published_prior, reciprocal_days
 from .summary import summarise
-from .window import is_exponential, recoveries_keep_step
+from .window import are_exponential, recoveries_keep_step
 
 PERIOD_RANGE = (1 / 3, 1.5)
 """Multiples of the disease's delay to death. Early in an outbreak cases are confirmed late, so it is often shorter."""
@@ -49,7 +49,9 @@ def fit(region: Region, options: SurvivalOptions, context: Context) -> Report:
         "published": published,
         "long_ago": age > LONG_AGO,
         "since": counts_since(region, dates[-1]),
-        "exponential": is_exponential(totals, reports.start, reports.stop - 1, death_rate),
+        "exponential": bool(
+            are_exponential(totals, np.array([reports.start]), np.array([reports.stop - 1]), death_rate)[0]
+        ),
         "steady_recoveries": recoveries_keep_step(window),
         "max_r0": _plain(prior.max_r0),
     }

@@ -73,30 +73,36 @@ def _share_error(counts: Floats, cases: Floats) -> float:
     return float(np.hypot(np.linalg.norm(counts - steady) / np.linalg.norm(steady), counts[-1] ** -0.5))
 
 
-def resolved_share(totals: Totals, death_rate: float) -> float:
-    """Of the cases so far who will die, the share who have by the last report: 1 − Σ new × e^(−δ age) / cases."""
-    new = np.diff(totals.cases, prepend=0)
-    age = totals.day[-1] - totals.day + np.diff(totals.day, prepend=0) / 2
-    return float(1 - new @ np.exp(-death_rate * age) / totals.cases[-1])
+def resolved_share(totals: Totals, death_rate: float, lasts: Ints) -> Floats:
+    """Of the cases so far who will die, the share who have by each of `lasts`: 1 − Σ new × e^(−δ age) / cases."""
+    new, since = np.diff(totals.cases, prepend=0), totals.day[lasts, None] - totals.day
+    age = np.where(since >= 0, since + np.diff(totals.day, prepend=0) / 2, np.inf)
+    return np.asarray(1 - np.exp(-death_rate * age) @ new / totals.cases[lasts])
 
 
-def is_exponential(totals: Totals, first: int, last: int, death_rate: float) -> bool:
-    """Whether reports `first` to `last` look like the model's eigenvector.
+def are_exponential(totals: Totals, firsts: Ints, lasts: Ints, death_rate: float) -> NDArray[np.bool_]:
+    """Whether the reports from each of `firsts` to its `lasts` look like the model's eigenvector.
 
     Any smooth total is nearly straight over a few days, so the earlier cases must fit too: they must leave the share
     of deaths already counted near δ / (κ + δ), on which the estimate rests.
     """
-    window = totals.during(slice(first, last + 1))
-    if window.cases.min() <= 0:
-        return False
-    early, late = half_slopes(window)
-    if min(early, late) <= 0 or abs(np.log(late / early)) > TOLERANCE:
-        return False
-    growth = log_slope(window)[0]
-    if np.ptp(np.log(window.cases) - growth * window.day) > TOLERANCE:
-        return False
-    share = resolved_share(totals.during(slice(last + 1)), death_rate)
-    return bool(np.exp(-TOLERANCE) < share * (growth + death_rate) / death_rate < np.exp(TOLERANCE))
+    level = np.log(np.maximum(totals.cases, 1e-9))
+    middle = np.interp((totals.day[firsts] + totals.day[lasts]) / 2, totals.day, level)
+    slower, faster = np.sort([middle - level[firsts], level[lasts] - middle], axis=0)
+    found = (slower > 0) & (faster <= np.exp(TOLERANCE) * slower)
+    if not found.any():
+        return np.asarray(found)
+    # A row for each window that is left, filled out with its last report.
+    firsts, lasts = firsts[found], lasts[found]
+    reports = firsts[:, None] + np.arange((lasts - firsts).max() + 1)
+    inside, reports = reports <= lasts[:, None], np.minimum(reports, lasts[:, None])
+    day, level = totals.day[reports], level[reports]
+    centred = (day - day.mean(axis=1, where=inside, keepdims=True)) * inside
+    growth = np.vecdot(centred, level) / np.vecdot(centred, centred)
+    straight = (np.ptp(level - growth[:, None] * day, axis=1) <= TOLERANCE) & (totals.cases[reports].min(axis=1) > 0)
+    counted = resolved_share(totals, death_rate, lasts) * (growth + death_rate) / death_rate
+    found[found] = straight & (np.exp(-TOLERANCE) < counted) & (counted < np.exp(TOLERANCE))
+    return np.asarray(found)
 
 
 def deaths_keep_step(window: Totals) -> bool:
@@ -113,28 +119,17 @@ def deaths_keep_step(window: Totals) -> bool:
 
 def exponential_windows(totals: Totals, death_rate: float) -> list[slice]:
     """Every window in which cases at least doubled, exponentially."""
-    found = []
-    for span in SPANS:
-        lasts = np.arange(len(totals.day))
-        firsts = np.searchsorted(totals.day, totals.day - span)
-        at_start = totals.cases[firsts]
-        doubled = (at_start >= FEWEST_CASES) & (totals.cases >= 2 * at_start)
-        long_enough = (lasts - firsts + 1 >= FEWEST_REPORTS) & (totals.day - totals.day[firsts] >= 0.8 * span)
-        lasts = lasts[doubled & long_enough]
-        for last in lasts[_halves_agree(totals, firsts[lasts], lasts)]:
-            if is_exponential(totals, firsts[last], last, death_rate):
-                found.append(slice(int(firsts[last]), int(last) + 1))
-    return found
-
-
-def _halves_agree(totals: Totals, firsts: Ints, lasts: Ints) -> NDArray[np.bool_]:
-    """The first test of `is_exponential`, on many windows at once."""
-    if not len(lasts):
-        return np.zeros(0, bool)
-    level = np.log(np.maximum(totals.cases, 1e-9))
-    middle = np.interp((totals.day[firsts] + totals.day[lasts]) / 2, totals.day, level)
-    early, late = middle - level[firsts], level[lasts] - middle
-    return np.asarray(np.maximum(early, late) <= np.exp(TOLERANCE + 1e-9) * np.minimum(early, late))
+    spans = np.array(SPANS)[:, None]
+    firsts = np.searchsorted(totals.day, totals.day - spans)
+    at_start = totals.cases[firsts]
+    doubled = (at_start >= FEWEST_CASES) & (totals.cases >= 2 * at_start)
+    enough = np.arange(len(totals.day)) - firsts + 1 >= FEWEST_REPORTS
+    tried = doubled & enough & (totals.day - totals.day[firsts] >= 0.8 * spans)
+    if not tried.any():
+        return []
+    firsts, lasts = firsts[tried], tried.nonzero()[1]
+    found = are_exponential(totals, firsts, lasts, death_rate)
+    return list(map(slice, firsts[found].tolist(), (lasts[found] + 1).tolist()))
 
 
 def recoveries_keep_step(window: Totals) -> bool:
