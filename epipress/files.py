@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 DELETING_AT_ONCE = 32
+WRITING = os.O_WRONLY | os.O_CREAT | os.O_TRUNC | getattr(os, "O_BINARY", 0)
 
 
 def checksum(file: Path) -> str:
@@ -49,13 +50,19 @@ def write_whole(file: Path, content: bytes, durable: bool = False) -> None:
         raise
 
 
-def write_anywhere(file: Path, content: bytes) -> None:
-    """Its folder is made if need be."""
+def write_anywhere(file: str | Path, content: bytes) -> None:
+    """Its folder is made if need be. A build writes many thousands, so this makes as few system calls as it can."""
     try:
-        file.write_bytes(content)
+        handle = os.open(file, WRITING, 0o666)
     except FileNotFoundError:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_bytes(content)
+        Path(file).parent.mkdir(parents=True, exist_ok=True)
+        handle = os.open(file, WRITING, 0o666)
+    try:
+        left = memoryview(content)
+        while left:
+            left = left[os.write(handle, left) :]
+    finally:
+        os.close(handle)
 
 
 def remove_files(files: Sequence[Path]) -> None:

@@ -1,4 +1,4 @@
-"""Work that one build leaves for the next, kept by the data that it saw."""
+"""Work that one build leaves for later ones, kept by the data that it saw."""
 
 import contextlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -13,7 +13,7 @@ _memory: ContextVar[tuple[Mapping[str, bytes], dict[str, bytes]] | None] = Conte
 
 
 def remember(function: Callable[..., Result], *arguments: Any) -> Result:
-    """`function(*arguments)`, from the region's last build if that made the same call.
+    """`function(*arguments)`, from one of the region's last builds if that made the same call.
 
     The function must be pure and named at the top of a module. Its arguments and result are plain values.
     """

@@ -79,6 +79,17 @@ def test_a_new_day_repeats_no_past_fit_and_gives_a_cold_builds_bytes(site):
     assert site.files() == warm
 
 
+@pytest.mark.parametrize(("cycle", "repeated"), [(7, False), (9, True)])
+def test_a_call_is_remembered_through_a_week_of_builds_that_do_not_make_it(site, cycle, repeated):
+    source = BASE.format(calls=str(site.calls)).replace("new[8:]", f"new[: len(new) % {cycle} + 9]")
+    site.write("models/base/__init__.py", source)
+    for days in range(20, 21 + cycle):
+        site.calls.unlink(missing_ok=True)
+        site.write_counts(days=days)
+        site.build(models=["base"], regions=["alder"])
+    assert site.calls.exists() == repeated
+
+
 @pytest.mark.parametrize(("name", "message"), [("toy", "build on each other"), ("bass", 'Did you mean "base"')])
 def test_a_wrong_foundation_is_refused(site, name, message):
     site.write("models/toy/__init__.py", ABOVE.replace('["base"]', f'["{name}"]'))

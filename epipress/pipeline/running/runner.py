@@ -67,12 +67,13 @@ class Runner:
             return known
         with self._counting:
             self.computed[method] += 1
-        reply = self._executor.run(encode([task, self._memories.get(memory_key) if subject else None]))
+        earlier = self._memories.get(memory_key) if subject else None
+        reply = self._executor.run(encode([task, earlier]))
         if self._stopped:
             raise Stopped
         # A failure is not kept: it may have been the machine's.
         result, memory = result_of(reply)
-        if memory and subject:
+        if memory and subject and memory != earlier:
             self._memories.put(memory_key, memory)
         if self._cache:
             self._cache.put(key, result)

@@ -1,7 +1,8 @@
 """The work that a build is made of. A task is a method of `Workbench` and its arguments, as bytes."""
 
 import traceback
-from collections.abc import Mapping, Sequence
+from collections import ChainMap
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
     from epipress.site.render import Renderer
 
 DONE, FAILED = b"+", b"-"
+RUNS_REMEMBERED = 8
+"""Track records look back whole weeks, so with daily data a past fit is next asked for seven builds later."""
 Rows = dict[str, tuple[bytes, bytes]]
 """The header and the rows of CSV files, by name."""
 
@@ -54,16 +57,19 @@ class Workbench:
     def __init__(self, site_folder: Path | None, look: bytes) -> None:
         self._models = Registry(site_folder)
         self._look = look
-        self._cleanings: dict[str, Periods] = {}
+        self._cleanings: dict[Hashable, Periods] = {}
 
     def run(self, task: bytes) -> bytes:
-        """`task` is the encoded call and what its last run remembered. So is the reply, with the result."""
+        """`task` is the encoded call and what its last runs remembered. So is the reply, with the result."""
         try:
             call, earlier = decode(task)
             method, *arguments = decode(call)
-            with remembering(decode(earlier) if earlier else {}) as memory, sharing_cleanings(self._cleanings):
+            runs: list[dict[str, bytes]] = decode(earlier) if earlier else []
+            with remembering(ChainMap(*runs)) as used, sharing_cleanings(self._cleanings):
                 result = encode(getattr(self, method)(*arguments))
-            return DONE + encode([result, encode(memory) if memory else b""])
+            unused = ({key: each for key, each in run.items() if key not in used} for run in runs)
+            memory = [used, *unused][:RUNS_REMEMBERED]
+            return DONE + encode([result, encode(memory) if used else b""])
         except InputError as error:
             return TaskFailed(str(error), bad_input=True).reply()
         except (Exception, SystemExit) as error:

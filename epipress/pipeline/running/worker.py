@@ -13,17 +13,24 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 from typing import IO
 
 from epipress.pipeline.running.tasks import TaskFailed, Workbench
 
+if sys.platform == "linux":
+    import fcntl
+
+PIPE_BYTES = 2**18
 START = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); from epipress.pipeline.running.worker import work; work()"
 )
 ONE_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
+KEEP_FREED = {"MALLOC_MMAP_THRESHOLD_": str(2**24), "MALLOC_TRIM_THRESHOLD_": str(2**25)}
+"""Without these, glibc gives each task's arrays back to the system, and the next task pays to get them again."""
 
 
 class Worker:
@@ -34,18 +41,20 @@ class Worker:
         self._time_limit = time_limit
         self._process: subprocess.Popen[bytes] | None = None
         self._closed = False
+        self._began: float | None = None
+        self._overran = False
+        self._gone = threading.Event()
 
     def run(self, task: bytes) -> bytes:
         # A process may be killed for reasons that are not the task's, so the task gets a second one.
         for _ in range(2):
             if self._closed:
                 break
-            overran = threading.Event()
             try:
-                return self._attempt(task, overran)
+                return self._attempt(task)
             except (EOFError, OSError, ValueError):
                 self._stop()
-            if overran.is_set():
+            if self._overran:
                 return TaskFailed(f"it overran the time limit of {self._time_limit:g} seconds").reply()
         return TaskFailed("its worker process died, perhaps for want of memory").reply()
 
@@ -54,32 +63,45 @@ class Worker:
         self._closed = True
         self._stop()
 
-    def _attempt(self, task: bytes, overran: threading.Event) -> bytes:
+    def _attempt(self, task: bytes) -> bytes:
+        self._overran = False
         process = self._process or self._start()
         assert process.stdin is not None
         assert process.stdout is not None
-
-        def give_up() -> None:
-            overran.set()
-            process.kill()
-
-        timer = threading.Timer(self._time_limit, give_up)
-        if self._time_limit:
-            timer.start()
+        self._began = time.monotonic()
         try:
             _send(process.stdin, task)
             return _receive(process.stdout)
         finally:
-            timer.cancel()
+            self._began = None
+
+    def _watch(self, process: subprocess.Popen[bytes], gone: threading.Event) -> None:
+        """One thread for the process's life, as a timer for each task would cost more than many tasks do."""
+        left = self._time_limit
+        while left > 0:
+            if gone.wait(left):
+                return
+            began = self._began
+            left = self._time_limit - (0 if began is None else time.monotonic() - began)
+        self._overran = True
+        process.kill()
 
     def _start(self) -> subprocess.Popen[bytes]:
         command = [sys.executable, "-P", "-c", START, json.dumps(sys.path)]
         pipe = subprocess.PIPE
         self._process = process = subprocess.Popen(
-            command, stdin=pipe, stdout=pipe, env=os.environ | ONE_THREAD, start_new_session=True
+            command, stdin=pipe, stdout=pipe, env={**KEEP_FREED, **os.environ, **ONE_THREAD}, start_new_session=True
         )
         assert process.stdin is not None
         assert process.stdout is not None
+        if sys.platform == "linux":
+            # A message that fits its pipe changes hands once.
+            for stream in (process.stdin, process.stdout):
+                with contextlib.suppress(OSError):
+                    fcntl.fcntl(stream, fcntl.F_SETPIPE_SZ, PIPE_BYTES)
+        if self._time_limit:
+            self._gone = threading.Event()
+            threading.Thread(target=self._watch, args=(process, self._gone), daemon=True).start()
         for message in self._greeting:
             _send(process.stdin, message)
         # Starting up is not the first task's time.
@@ -90,6 +112,7 @@ class Worker:
 
     def _stop(self) -> None:
         process, self._process = self._process, None
+        self._gone.set()
         if process:
             with contextlib.suppress(OSError), process:
                 process.kill()

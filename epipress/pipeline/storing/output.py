@@ -37,7 +37,7 @@ class Draft:
         for name, content in files.items():
             if "\\" in name or ":" in name or {"", ".", ".."} & set(name.split("/")):
                 raise InputError(f'"{name}" is no path inside the site. Rename the chart, table or page that gave it.')
-            write_anywhere(self.folder / name, content)
+            write_anywhere(f"{self.folder}{os.sep}{name}", content)
             self.checksums[name] = zlib.crc32(content)
             self.size += len(content)
 

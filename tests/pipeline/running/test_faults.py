@@ -3,12 +3,12 @@
 import errno
 import os
 import signal
-from pathlib import Path
 
 import psutil
 import pytest
 
 from epipress import InputError
+from epipress.pipeline.storing import output
 from tests.toy_site import wait_until
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
@@ -80,16 +80,16 @@ def test_a_stopped_build_leaves_the_site_whole_and_its_work_for_the_next(toy_sit
 
 def test_a_full_disk_leaves_the_site_whole_and_the_work_for_the_next(toy_site, monkeypatch):
     toy_site.build()
-    before, write = toy_site.files(), Path.write_bytes
+    before, write = toy_site.files(), output.write_anywhere
 
     def write_until_full(file, content):
-        if file.name == "summary.csv":
-            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(file))
+        if file.endswith("summary.csv"):
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), file)
         return write(file, content)
 
     toy_site.write_counts(days=21)
     with monkeypatch.context() as patch:
-        patch.setattr(Path, "write_bytes", write_until_full)
+        patch.setattr(output, "write_anywhere", write_until_full)
         with pytest.raises(InputError, match="Free some disk space"):
             toy_site.build()
     assert toy_site.files() == before
