@@ -86,10 +86,15 @@ class Runs:
 
     def expected(self, trend: Floats, ends: Ints, days: Ints) -> Floats:
         """Reported cases by report and run: the trend times the weekday effects, summed over each report's days."""
-        effects = np.exp(self.parameters[WEEKDAYS])
-        day = np.arange(ends.max())
-        totals: Floats = covers(ends, days) @ (trend[: len(day)] * (effects / effects.mean(axis=0))[day % 7])
+        first = max(int((ends - days).min()), 0)
+        day = np.arange(first, ends.max())
+        totals: Floats = covers(ends, days)[:, first:] @ (trend[first : ends.max()] * self._weekday_factors[day % 7])
         return totals
+
+    @cached_property
+    def _weekday_factors(self) -> Floats:
+        effects = np.exp(self.parameters[WEEKDAYS])
+        return np.asarray(effects / effects.mean(axis=0))
 
     @cached_property
     def _stage_rates(self) -> Floats:
