@@ -23,21 +23,26 @@ class Mixture:
 
     def quantiles(self, levels: Sequence[float]) -> Floats:
         """A row for each level, by Newton's method on the probit of the distribution function, which is near linear."""
-        target = ndtri(np.asarray(levels))[:, None]
-        each = self.means + target[:, None] * self.sds
-        low, high, x = each.min(axis=1), each.max(axis=1), self.weights @ each
+        targets = ndtri(np.asarray(levels))
+        each = self.means + targets[:, None, None] * self.sds
+        found = self.weights @ each
+        (level, day), x = np.indices(found.shape).reshape(2, -1), found.ravel()
+        low, high = each.min(axis=1).ravel(), each.max(axis=1).ravel()
         for _ in range(50):
-            z = (x[:, None] - self.means) / self.sds
-            probit = ndtri((self.weights @ ndtr(z)).clip(1e-12, 1 - 1e-12))
-            miss = probit - target
-            slope = self.weights @ (np.exp(-0.5 * z**2) / self.sds) * np.exp(0.5 * probit**2)
+            sds = self.sds.take(day, axis=1)
+            z = (x - self.means.take(day, axis=1)) / sds
+            probit = ndtri(np.minimum(np.maximum(self.weights @ ndtr(z), 1e-12), 1 - 1e-12))
+            miss = probit - targets[level]
+            slope = self.weights @ (np.exp(-0.5 * z**2) / sds) * np.exp(0.5 * probit**2)
             low, high = np.where(miss < 0, x, low), np.where(miss > 0, x, high)
             newton = x - miss / np.maximum(slope, 1e-100)
-            x = np.where((low <= newton) & (newton <= high), newton, (low + high) / 2)
-            # The step just taken leaves about the square of this.
-            if np.abs(miss).max() < 0.05:
+            found[level, day] = x = np.where(inside := (low <= newton) & (newton <= high), newton, (low + high) / 2)
+            # The step just taken leaves about the square of the miss.
+            (going,) = (np.abs(miss) > np.where(inside, 0.05, 0.001)).nonzero()
+            if not len(going):
                 break
-        return np.asarray(x)
+            level, day, x, low, high = level[going], day[going], x[going], low[going], high[going]
+        return np.asarray(found)
 
 
 @dataclass(frozen=True, eq=False)
