@@ -1,5 +1,6 @@
 """Where the built-in models, templates and content are."""
 
+from functools import cache
 from pathlib import Path
 
 ENGINE = Path(__file__).resolve().parent
@@ -9,10 +10,18 @@ BUILT_IN = ENGINE if (ENGINE / "templates").is_dir() else ENGINE.parent
 
 def model_folders(site: Path | None) -> dict[str, Path]:
     """Each model's folder by name. A site's own replaces the built-in one of the same name."""
-    roots = [BUILT_IN] if site is None else [BUILT_IN, site]
-    inside = (path for root in roots if (root / "models").is_dir() for path in (root / "models").iterdir())
-    found = {path.name: path for path in inside if (path / "__init__.py").exists()}
-    return {name: found[name] for name in sorted(found) if not name.startswith((".", "_"))}
+    found = _built_in_models() | (_models_in(site) if site else {})
+    return dict(sorted(found.items()))
+
+
+@cache
+def _built_in_models() -> dict[str, Path]:
+    return _models_in(BUILT_IN)
+
+
+def _models_in(root: Path) -> dict[str, Path]:
+    inside = (root / "models").iterdir() if (root / "models").is_dir() else ()
+    return {path.name: path for path in inside if path.name[0] not in "._" and (path / "__init__.py").exists()}
 
 
 def files_under(folder: Path) -> dict[str, bytes]:

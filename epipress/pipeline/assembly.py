@@ -13,6 +13,7 @@ from epipress.pipeline.fits import Fits
 from epipress.pipeline.plan import Plan
 from epipress.pipeline.region_pages import Failure, Harvest, RegionPages, failed
 from epipress.pipeline.running.codec import decode, encode
+from epipress.pipeline.running.launching import Process
 from epipress.pipeline.running.progress import tracked
 from epipress.pipeline.running.runner import Runner
 from epipress.pipeline.running.tasks import Rows, TaskFailed
@@ -38,7 +39,9 @@ class Assembled:
     """For the archive, by region and model."""
 
 
-def assemble(site_files: SiteFiles, plan: Plan, regions: Sequence[Region], cache: Cache, draft: Draft) -> Assembled:
+def assemble(
+    site_files: SiteFiles, plan: Plan, regions: Sequence[Region], cache: Cache, draft: Draft, early: Process | None
+) -> Assembled:
     sites = _sites(site_files, plan)
     look = encode([site_files.theme, sites])
     # Styles and scripts are only copied, by the front page's task, so editing them redraws no figure.
@@ -49,7 +52,7 @@ def assemble(site_files: SiteFiles, plan: Plan, regions: Sequence[Region], cache
     def said(region: str, model: str, days: int | None = None) -> list[Statement]:
         return archive.said(region, model, sites[0].as_of, days) if archive else []
 
-    with Runner(site_files.project, plan.registry, look, cache) as runner:
+    with Runner(site_files.project, plan.registry, look, cache, early) as runner:
         try:
             fits = Fits(plan, runner, dataset, lambda name, region: said(region.id, name, DAYS_RECALLED))
             fits.learn(plan.models, lambda work, among: tracked(runner.map(work, among), "Pooling", len(among)))

@@ -10,6 +10,7 @@ from epipress.configuration.project import Project
 from epipress.errors import InputError
 from epipress.files import digest
 from epipress.pipeline.remarks import size_warnings, warn, warn_of_failures
+from epipress.pipeline.running.launching import Process, head_start
 from epipress.pipeline.shelf import Shelf
 from epipress.pipeline.site_files import SiteFiles
 from epipress.pipeline.storing import manifest
@@ -53,11 +54,12 @@ def build_site(project: Project, shelf: Shelf) -> tuple[Built, Settle]:
                 shelf.confirm(site_files.fetched)
                 warn(warnings)
                 return Built(project.output, len(previous["regions"]), 0, 0), lambda: None
-        return _rebuild(site_files, output, previous, cache)
+        with head_start(project.settings) as early:
+            return _rebuild(site_files, output, previous, cache, early)
 
 
 def _rebuild(
-    site_files: SiteFiles, output: Output, previous: dict[str, Any] | None, cache: Cache
+    site_files: SiteFiles, output: Output, previous: dict[str, Any] | None, cache: Cache, early: Process | None
 ) -> tuple[Built, Settle]:
     from epipress.pipeline.assembly import assemble
     from epipress.pipeline.plan import Plan
@@ -82,7 +84,7 @@ def _rebuild(
     warn(setbacks)
 
     draft = output.draft()
-    assembled = assemble(site_files, plan, regions, cache, draft)
+    assembled = assemble(site_files, plan, regions, cache, draft, early)
     checksums = [fetched.sha256 for _, fetched in data.files]
     record = manifest.describe(project.settings, checksums, data_date, list(plan.models), [each.id for each in regions])
     written = manifest.as_bytes(record | {"files": draft.listed()})

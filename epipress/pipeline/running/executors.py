@@ -1,12 +1,12 @@
 """Where tasks run on this machine: in this process, or on a pool of workers."""
 
-import os
 import threading
 from pathlib import Path
 from typing import Protocol
 
 from threadpoolctl import threadpool_limits
 
+from epipress.pipeline.running.launching import Process
 from epipress.pipeline.running.tasks import Workbench
 from epipress.pipeline.running.worker import Worker
 
@@ -22,10 +22,6 @@ class Executor(Protocol):
         """Wait for a free slot and for the reply. Any thread may call it."""
 
     def close(self) -> None: ...
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class InProcess:
@@ -47,9 +43,11 @@ class InProcess:
 
 
 class Pool:
-    def __init__(self, site_folder: Path | None, look: bytes, time_limit: float, jobs: int) -> None:
+    def __init__(
+        self, site_folder: Path | None, look: bytes, time_limit: float, jobs: int, early: Process | None = None
+    ) -> None:
         self.slots = jobs
-        self._workers = [Worker(site_folder, look, time_limit) for _ in range(jobs)]
+        self._workers = [Worker(site_folder, look, time_limit, each) for each in (*[None] * (jobs - 1), early)]
         self._idle = list(self._workers)
         self._awaited: set[Worker] = set()
         self._freed = threading.Condition()

@@ -24,7 +24,8 @@ class Registry:
 
     def __init__(self, site: Path | None) -> None:
         self.folders = model_folders(site)
-        self.own = {name: folder for name, folder in self.folders.items() if folder.parent != BUILT_IN / "models"}
+        built_in = BUILT_IN / "models"
+        self.own = {name: folder for name, folder in self.folders.items() if site and folder.parent != built_in}
         epipress.models.__path__[:] = [str(root / "models") for root in (site, BUILT_IN) if root]
         current = {name: digest(str(folder), model_code(folder)) for name, folder in self.own.items()}
         if current != _site_code_imported:

@@ -9,7 +9,8 @@ from typing import Any, Self, TypeVar
 from epipress.configuration.project import Project
 from epipress.files import digest
 from epipress.pipeline.running.codec import encode
-from epipress.pipeline.running.executors import Executor, InProcess, Pool, usable_cores
+from epipress.pipeline.running.executors import Executor, InProcess, Pool
+from epipress.pipeline.running.launching import Process, usable_cores
 from epipress.pipeline.running.registry import Registry
 from epipress.pipeline.running.tasks import result_of
 from epipress.pipeline.storing.cache import Cache
@@ -30,7 +31,9 @@ class Passing(dict[str, bytes]):
 
 
 class Runner:
-    def __init__(self, project: Project, models: Registry, look: bytes, cache: Cache | None) -> None:
+    def __init__(
+        self, project: Project, models: Registry, look: bytes, cache: Cache | None, early: Process | None = None
+    ) -> None:
         self.computed: Counter[str] = Counter()
         """Tasks that the cache could not answer, by method."""
         self._cache = cache
@@ -38,7 +41,7 @@ class Runner:
         self._owner = str(project.config)
         self._counting = threading.Lock()
         self._stopped = False
-        self._executor = _executor(project, models, look)
+        self._executor = _executor(project, models, look, early)
         # Two threads a slot: while one stores a result, the other's task is running.
         self._threads = ThreadPoolExecutor(2 * self._executor.slots)
 
@@ -93,7 +96,7 @@ class Runner:
             yield pending.popleft().result()
 
 
-def _executor(project: Project, models: Registry, look: bytes) -> Executor:
+def _executor(project: Project, models: Registry, look: bytes, early: Process | None) -> Executor:
     settings = project.settings
     if settings.scheduler:
         from epipress.pipeline.running.cluster import Cluster
@@ -102,4 +105,4 @@ def _executor(project: Project, models: Registry, look: bytes) -> Executor:
     jobs = settings.jobs or usable_cores()
     if jobs == 1 and not settings.time_limit:
         return InProcess(project.site, look)
-    return Pool(project.site, look, settings.time_limit, jobs)
+    return Pool(project.site, look, settings.time_limit, jobs, early)

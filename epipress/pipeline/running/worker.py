@@ -6,40 +6,30 @@ import the caller's script again.
 
 import contextlib
 import gc
-import json
+import importlib
 import os
 import queue
 import signal
-import subprocess
 import sys
 import threading
 import time
 from pathlib import Path
 from typing import IO
 
+from epipress.pipeline.running.launching import Process, end, launch
 from epipress.pipeline.running.tasks import TaskFailed, Workbench
 
-if sys.platform == "linux":
-    import fcntl
-
-PIPE_BYTES = 2**18
-START = (
-    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); from epipress.pipeline.running.worker import work; work()"
-)
-ONE_THREAD = dict.fromkeys(
-    ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"), "1"
-)
-KEEP_FREED = {"MALLOC_MMAP_THRESHOLD_": str(2**24), "MALLOC_TRIM_THRESHOLD_": str(2**25)}
-"""Without these, glibc gives each task's arrays back to the system, and the next task pays to get them again."""
+SOON_NEEDED = ("epipress.site.render", "epipress.site.figures.plots", "holidays", "scipy.optimize")
 
 
 class Worker:
     """Starts its process on first use, and again after it has died. For one thread at a time."""
 
-    def __init__(self, site_folder: Path | None, look: bytes, time_limit: float) -> None:
+    def __init__(self, site_folder: Path | None, look: bytes, time_limit: float, early: Process | None = None) -> None:
+        self._early = early
         self._greeting = (os.fsencode(site_folder or ""), look)
         self._time_limit = time_limit
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: Process | None = None
         self._closed = False
         self._began: float | None = None
         self._overran = False
@@ -75,7 +65,7 @@ class Worker:
         finally:
             self._began = None
 
-    def _watch(self, process: subprocess.Popen[bytes], gone: threading.Event) -> None:
+    def _watch(self, process: Process, gone: threading.Event) -> None:
         """One thread for the process's life, as a timer for each task would cost more than many tasks do."""
         left = self._time_limit
         while left > 0:
@@ -86,19 +76,11 @@ class Worker:
         self._overran = True
         process.kill()
 
-    def _start(self) -> subprocess.Popen[bytes]:
-        command = [sys.executable, "-P", "-c", START, json.dumps(sys.path)]
-        pipe = subprocess.PIPE
-        self._process = process = subprocess.Popen(
-            command, stdin=pipe, stdout=pipe, env={**KEEP_FREED, **os.environ, **ONE_THREAD}, start_new_session=True
-        )
+    def _start(self) -> Process:
+        process = self._process = self._early or launch()
+        self._early = None
         assert process.stdin is not None
         assert process.stdout is not None
-        if sys.platform == "linux":
-            # A message that fits its pipe changes hands once.
-            for stream in (process.stdin, process.stdout):
-                with contextlib.suppress(OSError):
-                    fcntl.fcntl(stream, fcntl.F_SETPIPE_SZ, PIPE_BYTES)
         if self._time_limit:
             self._gone = threading.Event()
             threading.Thread(target=self._watch, args=(process, self._gone), daemon=True).start()
@@ -114,8 +96,7 @@ class Worker:
         process, self._process = self._process, None
         self._gone.set()
         if process:
-            with contextlib.suppress(OSError), process:
-                process.kill()
+            end(process)
 
 
 def work() -> None:
@@ -130,6 +111,10 @@ def work() -> None:
     sys.stdout = sys.stderr
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+    for module in SOON_NEEDED:
+        time.sleep(0.001)  # The listener's turn: only a process that was started early has time to spare.
+        if inbox.empty():
+            importlib.import_module(module)
     site_folder, look = inbox.get(), inbox.get()
     workbench = Workbench(Path(os.fsdecode(site_folder)) if site_folder else None, look)
     with contextlib.suppress(BrokenPipeError):

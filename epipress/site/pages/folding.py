@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 
 MOST_WORDS = 760
-UNREAD = re.compile(r"<(head|script|style|svg)\b.*?</\1>", re.DOTALL)
-DETAILS = re.compile(r"(<details\b|</summary>|</details>)")
+UNREAD = re.compile(r"<(head|script|style|svg)\b(?:[^<]++|<(?!/\1>))*+</\1>")
+DETAILS = re.compile(r"(<(?:details\b|/summary>|/details>))")
 TAG = re.compile(r"<[^>]*>")
-PART = re.compile(r'<section id="([^"]+)">(.*?)</section>', re.DOTALL)
+PART = re.compile(r'<section id="([^"]+)">((?:[^<]++|<(?!/section>))*+)</section>')
 WORDS_WHEN_FOLDED = 8
 
 
