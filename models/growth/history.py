@@ -53,12 +53,14 @@ def rows_of(posterior: Posterior) -> Floats:
 
 def last_window(reports: Reports) -> Reports:
     """Six weeks of daily reports, or up to half a year of sparser ones."""
-    first = int(np.searchsorted(reports.ends - reports.days, reports.ends[-1] - WINDOW_DAYS))
+    first = int((reports.ends - reports.days).searchsorted(reports.ends[-1] - WINDOW_DAYS))
     return reports[max(first, len(reports) - WINDOW_REPORTS) :]
 
 
 def can_fit(window: Reports) -> bool:
-    return int(np.count_nonzero(window.counts)) >= FEWEST_REPORTS and len(window.calendar) >= FEWEST_DAYS
+    if np.count_nonzero(window.counts) < FEWEST_REPORTS:
+        return False
+    return bool(window.ends[-1] - window.ends[0] + window.days[0] + window.awaited >= FEWEST_DAYS)
 
 
 def recent_days(reports: Reports) -> int:

@@ -38,9 +38,9 @@ def drop_backlogs(ledger: Ledger, today: int) -> tuple[Ledger, list[Note]]:
     bars = LEAST_RATIO * nearest
     bars[0] = max(bars[0], 0.8 * LEAST_RATIO * own[1])  # The first has no report before it to stand above.
     (suspects,) = ((own > bars) & _beyond_chance(ledger.counts, nearest * ledger.days)).nonzero()
-    # An outbreak can come and go within a month.
-    suspects = suspects[np.minimum(ledger.days[suspects], ledger.days[suspects - 1]) < SHORTEST_MONTH]
     if len(suspects):
+        # An outbreak can come and go within a month.
+        suspects = suspects[np.minimum(ledger.days[suspects], ledger.days[suspects - 1]) < SHORTEST_MONTH]
         level = _level(rates, suspects + len(PADDING), ledger.days[suspects], nearest[suspects])
         high = (own[suspects] > LEAST_RATIO * level) & _beyond_chance(
             ledger.counts[suspects], level * ledger.days[suspects]
