@@ -49,6 +49,16 @@ def test_a_worker_that_dies_fails_that_task_alone(toy_site):
     assert "died" in reason(toy_site)
 
 
+def test_no_worker_outlives_a_build_whether_it_ends_well_or_on_bad_data(toy_site):
+    before = set(psutil.Process().children())
+    toy_site.build(jobs=2)
+    assert set(psutil.Process().children()) <= before
+    toy_site.write("content/counts.csv", "date,region,new_cases\n")
+    with pytest.raises(InputError):
+        toy_site.build(jobs=2)
+    assert set(psutil.Process().children()) <= before
+
+
 def test_a_task_that_overruns_fails_alone(toy_site):
     toy_site.trap("birch", "hang")
     toy_site.build(time_limit=10)
