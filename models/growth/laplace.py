@@ -14,7 +14,7 @@ from epipress.plugin import Floats
 
 from . import negbin
 from .design import Design
-from .grid import ALL_OF_PILOT, FULL, GRID, PILOT, PILOT_NOISES, ROUGH, noises_around
+from .grid import ALL_OF_PILOT, GRID, PILOT, PILOT_NOISES, noises_around, route_for
 from .modes import Modes, Stack
 from .negbin import Reports
 from .posterior import Mixture, Posterior, thin
@@ -89,7 +89,7 @@ def fit_each(wanted: Sequence[Wanted]) -> list[Posterior]:
         stack = Stack.of([each.window for each in batch])
         coarse = pilot(stack)
         modes = Modes(stack, coarse.designs, GRID, coarse.noises, coarse.log_means, coarse.trust)
-        everyones = modes.find([ROUGH if each.rough else FULL for each in batch])
+        everyones = modes.find([route_for(each.window, each.rough) for each in batch])
         for at, ((window, days, rough), design) in enumerate(zip(batch, coarse.designs, strict=True)):
             (points,) = everyones[at].nonzero()
             weights = everyones[at, points]

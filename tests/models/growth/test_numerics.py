@@ -11,7 +11,7 @@ from scipy import integrate, optimize, special, stats
 
 from epipress.models.growth import laplace, negbin, published
 from epipress.models.growth.design import Design
-from epipress.models.growth.grid import FULL, Grid, Route
+from epipress.models.growth.grid import WHOLE, Grid, Route
 from epipress.models.growth.hypergeometric import quantiles_of_tests
 from epipress.models.growth.modes import Modes, Stack
 from epipress.models.growth.negbin import Reports
@@ -125,8 +125,20 @@ def test_the_points_that_scouts_rule_out_would_not_have_mattered(monkeypatch):
         return np.array([laplace.fit(window, laplace.LAST_DAY).rate.below(0) for window in assorted_windows()])
 
     scouted = chances()
-    monkeypatch.setattr(laplace, "FULL", FULL._replace(margins=FULL.margins + np.inf))
+    monkeypatch.setattr(laplace, "route_for", lambda *_: WHOLE)
     assert scouted == pytest.approx(chances(), abs=0.005)
+
+
+def test_a_low_last_week_is_weighed_as_noise_on_the_whole_grid(monkeypatch):
+    def chances():
+        rng, weeks = np.random.default_rng(0), np.arange(16)
+        counts = rng.poisson(300 * np.exp(0.14 * weeks) * np.where(weeks == 15, rng.uniform(0.3, 0.8, (20, 1)), 1))
+        windows = [Reports(7 * weeks, np.full(16, 7), each.astype(float)) for each in counts]
+        return np.array([laplace.fit(window, laplace.LAST_DAY).rate.below(0) for window in windows])
+
+    found = chances()
+    monkeypatch.setattr(laplace, "route_for", lambda *_: WHOLE)
+    assert found == pytest.approx(chances(), abs=1e-6)
 
 
 @pytest.mark.parametrize("first", [4, 60], ids=["a inside its prior", "a against its bound"])
