@@ -79,7 +79,7 @@ def run(shared: Path) -> list[Measurement]:
     return [
         Measurement(
             'Italy, 56 days: CPU time of `epipress.fit("growth", ...)`, with history and past verdicts',
-            f"{1000 * short:.0f} ms" + (f", {short / peer:.1f} times" if peer else ""),
+            f"{1000 * short:.0f} ms" + (f", {short / peer:.2f} times" if peer else ""),
             f"{1000 * peer:.0f} ms for EpiEstim's `estimate_R`" if peer else "R or EpiEstim is not installed",
             "at most as long",
             short <= peer if peer else None,
