@@ -96,15 +96,13 @@ def _settle(ledger: Ledger, today: int, by_event: bool) -> tuple[Ledger, bool, l
     split = int(spoken[-1]) + 1 if len(spoken) else len(quiet)
     reports, tail = ledger.take(slice(split)), ledger.take(slice(split, None))
     last_report = int(reports.ends[-1])
-    unbroken = len(spoken) == split and (reports.ends[1:] - reports.ends[:-1] <= reports.days[1:]).all()
-    reports, silence_notes = (reports, []) if unbroken or not len(spoken) else join_silences(reports, quiet[:split])
+    reports, silence_notes = join_silences(reports, quiet[:split]) if len(spoken) else (reports, [])
     endless = reports.days > max(LONGEST_PERIOD, ledger.days.max())
     periods, moved_notes = settle_moved_weeks(reports.take((reports.counts >= 0) & ~endless))
     # Late reports go under their own dates where counts are by event, so a peak there is real.
     periods, notes = (periods, []) if by_event else drop_backlogs(periods, today)
     periods = keep_timetable(periods)
-    gap_notes = note_on("long_gap", reports.take(endless)) if endless.any() else []
-    notes += revision_notes + gap_notes + silence_notes + moved_notes
+    notes += revision_notes + note_on("long_gap", reports.take(endless)) + silence_notes + moved_notes
     if len(periods.ends) and periods.ends[-1] == today:
         return periods, False, notes
 

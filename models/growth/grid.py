@@ -51,10 +51,14 @@ class Route(NamedTuple):
     scouts: Ints
     margins: Floats
 
+    @classmethod
+    def through_all(cls, grid: Grid) -> Self:
+        return cls(np.arange(len(grid.kind)), np.zeros(len(grid.kind)))
+
 
 _KIND, _RATE_SD, _STEP = np.indices((len(negbin.KIND_PRIOR), len(RATE_SDS), len(NOISE_STEPS))).reshape(3, -1)
 GRID = Grid.of(_KIND, RATE_SDS[_RATE_SD], _STEP * len(QUIETER) + _LAPSING[_KIND])
-WHOLE = Route(np.arange(len(_STEP)), np.zeros(len(_STEP)))
+WHOLE = Route.through_all(GRID)
 SCOUTED = Route(np.arange(len(_STEP)) - _STEP + 2, np.array([4.0, 6, 6, 4])[_STEP])
 """One σ scouts for each kind and s. It is on the high side, as too much noise is forgiven sooner than too little."""
 _WHITE = (_KIND + _RATE_SD) % 2
@@ -62,7 +66,7 @@ ROUGH = Route(SCOUTED.scouts - _WHITE, np.where(_STEP % 2 == _WHITE, SCOUTED.mar
 """The black squares of a chequerboard: good enough for a band, but they would change one verdict in 25."""
 PILOT = Grid.of(np.zeros(16, np.int64), np.repeat([0.03, 0.12], 8), np.tile(np.arange(8), 2))
 PILOT_NOISES = np.geomspace(0.012, 2.4, 8)
-ALL_OF_PILOT = Route(np.arange(16), np.zeros(16))
+ALL_OF_PILOT = Route.through_all(PILOT)
 
 
 def route_for(window: negbin.Reports, rough: bool) -> Route:

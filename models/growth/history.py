@@ -58,9 +58,7 @@ def last_window(reports: Reports) -> Reports:
 
 
 def can_fit(window: Reports) -> bool:
-    if np.count_nonzero(window.counts) < FEWEST_REPORTS:
-        return False
-    return bool(window.ends[-1] - window.ends[0] + window.days[0] + window.awaited >= FEWEST_DAYS)
+    return int(np.count_nonzero(window.counts)) >= FEWEST_REPORTS and len(window.calendar) >= FEWEST_DAYS
 
 
 def recent_days(reports: Reports) -> int:

@@ -29,6 +29,8 @@ def surprise(rate: Floats, days: Ints) -> Floats:
 
 def join_silences(ledger: Ledger, quiet: Mask) -> tuple[Ledger, list[Note]]:
     """Settle the days between one report and the next. The ledger ends with a report that is not quiet."""
+    if not quiet.any() and (ledger.ends[1:] - ledger.ends[:-1] <= ledger.days[1:]).all():
+        return ledger, []
     (spoken,) = (~quiet).nonzero()
     reports = ledger.take(spoken)
     spans = reports.days.copy()
